@@ -1,4 +1,4 @@
-# Two domains: north.example has users, and south.example stores files on two DCs. See docs/containers.md.
+# Two domains: north.example has users, and south.example stores files on two DCs. See docs/start/containers.md.
 #
 #   deploy/compose/make-secrets.sh && docker compose build && docker compose up -d
 

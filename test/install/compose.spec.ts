@@ -25,7 +25,7 @@ function follow(line) {
 }
 
 test("the manual's commands take a file from South's two DCs to a user of North", async () => {
-  const manual = readFileSync(join(ROOT, 'docs/containers.md'), 'utf8');
+  const manual = readFileSync(join(ROOT, 'docs/start/containers.md'), 'utf8');
   const printed = [];
   for (const line of manual.match(/^(echo .* \| )?hansa .*/gm)) printed.push(await follow(line));
   expect(printed.at(-2)).toContain('admin@north.example');

@@ -2,7 +2,7 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { BIN, cleanUp, scratch, start, until } from '../cli/processes.js';
 
-const page = readFileSync(resolve(__dirname, '../../docs/join-a-federation.md'), 'utf8');
+const page = readFileSync(resolve(__dirname, '../../docs/start/join-a-federation.md'), 'utf8');
 
 /** Each block of commands belongs to the administrator whom the paragraph before it starts with. */
 const steps = [...page.matchAll(/\n\n(North|South)\b(?:.+\n)+\n```sh\n([^`]+)```/g)].flatMap(([, who, block]) =>
