@@ -7,7 +7,7 @@ export default defineConfig(
   { ignores: ['dist', 'coverage', '.hansa-demo', 'apps/console/src/generated'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['apps/{graphiql,console}/src/**', 'test/console/**'], languageOptions: { globals: globals.browser } },
+  { files: ['apps/{graphiql,console}/src/**', 'test/apps/console/**'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
   {
     files: ['{apps,libs}/*/src/**/*.{ts,tsx}'],

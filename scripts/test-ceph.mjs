@@ -24,7 +24,11 @@ await admin('quota', 'set', ...quota, '--max-size=1024');
 await admin('quota', 'enable', ...quota);
 
 const e2e = jestConfig.projects.find(({ displayName }) => displayName === 'e2e');
-const config = JSON.stringify({ ...e2e, rootDir: root, testMatch: ['<rootDir>/test/blobs/*.ceph.ts'] });
+const config = JSON.stringify({
+  ...e2e,
+  rootDir: root,
+  testMatch: ['<rootDir>/test/apps/storage-dc/storage/blobs/*.ceph.ts'],
+});
 const jest = [process.execPath, 'node_modules/jest/bin/jest.js', '--maxWorkers=1', '--testTimeout=180000'];
 await run([...jest, '--config', config, ...process.argv.slice(2)], {
   env: { NODE_ENV: 'test', HANSA_TEST_S3: JSON.stringify({ endpoint, accessKeyId, secretAccessKey }) },

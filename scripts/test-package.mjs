@@ -4,4 +4,4 @@ import { run } from './steps/run.mjs';
 
 await installIfStale();
 await buildIfStale();
-await run([process.execPath, '--test-reporter=spec', 'test/install/package.test.mjs', ...process.argv.slice(2)]);
+await run([process.execPath, '--test-reporter=spec', 'test/system/install/package.test.mjs', ...process.argv.slice(2)]);

@@ -4,13 +4,15 @@ import { run } from './steps/run.mjs';
 
 /** These start many processes, and with them CI would not keep its time. They run when named, and with --long. */
 const LONG = [
-  'test/cli/administration',
-  'test/cli/demo',
-  'test/embedded-postgres/lifecycle',
-  'test/federation/life-cycle',
-  'test/grow/',
-  'test/recovery/backup',
-  'test/setup/',
+  'test/apps/cli/administration/administration',
+  'test/apps/cli/operating/demo',
+  'test/apps/cli/operating/recovery/backup',
+  'test/apps/cli/operating/serve',
+  'test/libs/embedded-postgres/lifecycle',
+  'test/system/federation/five-domains',
+  'test/system/federation/life-cycle',
+  'test/system/manual/how-to',
+  'test/system/scaling/',
 ];
 
 const given = process.argv.slice(2).flatMap((argument) => (argument === '--long' ? LONG : [argument]));

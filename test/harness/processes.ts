@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import pg from 'pg';
-import { HANSA } from '../cli/processes.js';
+import { HANSA } from './command.js';
 import { TestDomain } from './domain.js';
 import { freshSettings } from './settings.js';
 

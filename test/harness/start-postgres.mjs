@@ -2,7 +2,7 @@ import { lstat, mkdtemp, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compileLauncher } from '../embedded-postgres/compile-launcher.mjs';
+import { compileLauncher } from '../libs/embedded-postgres/compile-launcher.mjs';
 
 const PREFIX = 'hansa-test-postgres-';
 

@@ -1,8 +1,0 @@
-import { parseArgs } from 'node:util';
-
-const { values } = parseArgs({ options: { seed: { type: 'string' }, faults: { type: 'string' } } });
-if (values.seed !== undefined) process.env.FAULT_SEED = values.seed;
-if (values.faults !== undefined) process.env.FAULT_COUNT = values.faults;
-
-process.argv.splice(2, Infinity, '--runInBand', 'test/faults/');
-await import('../../scripts/test.mjs');

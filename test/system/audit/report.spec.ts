@@ -1,0 +1,272 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { delegate } from '#capability';
+import {
+  attempt,
+  eventually,
+  handleOf,
+  http,
+  ok,
+  possession,
+  shareLink,
+  startFederation,
+} from '../../harness/index.js';
+
+const REPORT = `query ($path: String, $at: DateTime) { accessReport(namespace: "fedstore", path: $path, at: $at) {
+  path kind exists complete gaps { kind name } bans { principal } people { user operations partialOperations }
+  principals { principal operations partialOperations rules { grant } domains { domain status count people { user groups } } }
+  links { handle parent kind accountable attested identity operations couldBeDelegated knownBy } } }`;
+const CHANGE = '{ party domain count operations certain }';
+
+let federation, north, west, south, scientists, owner;
+const report = async (path, { at = undefined, as = 'admin' } = {}) =>
+  (await south.gql('securityManager', REPORT, { path, at }, as)).accessReport;
+const ask = async (field, as) => (await south.gql('securityManager', `{ answer: ${field} }`, {}, as)).answer;
+const preview = (change) =>
+  ask(
+    `accessPreview(namespace: "fedstore", ${change}) { complete gains ${CHANGE} losses ${CHANGE} revoked { handle } }`,
+  );
+const reach = (principal, as, more = '') =>
+  ask(
+    `reachReport(principal: "${principal}" ${more}) { rules { grant path confirmed operations } links { handle } }`,
+    as,
+  );
+const domainsIn = ({ principals }) => principals.find(({ principal }) => principal === scientists).domains;
+const disclose = (domain, level, more = '') =>
+  domain.gql('uas', `mutation { setDisclosure(level: ${level} ${more}) { level } }`);
+const mark = async () => {
+  await sleep(5);
+  const time = new Date();
+  await sleep(5);
+  return time;
+};
+
+beforeAll(async () => {
+  ({ north, west, south, scientists } = federation = await startFederation({ south: { dcs: 2 } }));
+  await disclose(north, 'NAMES');
+  await south.addUser('auditor', ['AUDITOR']);
+  owner = await south.credential('admin', south, 'fedstore');
+  await attempt(south.dataUrl('fedstore', 'reports/a.txt'), owner, {
+    method: 'PUT',
+    body: 'a',
+    headers: { 'content-type': 'text/plain' },
+  });
+  for (const domain of [north, west])
+    await eventually(() =>
+      domain.credential('member', south, 'fedstore', { rules: [{ ops: ['list'], objects: { name: 'x' } }] }),
+    );
+}, 120_000);
+afterAll(() => federation?.close());
+
+test('a virtual group opens into domains, and into people as far as each discloses; none of it is stored', async () => {
+  await north.addUser('unseen');
+  await north.gql(
+    'uas',
+    'mutation { addGroupMembers(group: "research", members: ["user:unseen@north.example"]) { name } }',
+  );
+  const found = await report('reports/a.txt', { as: 'auditor' });
+  expect(found).toMatchObject({ kind: 'OBJECT', exists: true, complete: true });
+  expect(domainsIn(found)).toEqual([
+    {
+      domain: 'north.example',
+      status: 'NAMES',
+      count: 2,
+      people: [
+        { user: 'user:unseen@north.example', groups: ['group:research@north.example'] },
+        { user: 'user:member@north.example', groups: ['group:lab@north.example', 'group:research@north.example'] },
+      ],
+    },
+    expect.objectContaining({ domain: 'south.example', status: 'NAMES', count: 1 }),
+    { domain: 'west.example', status: 'COUNT', count: 1, people: [] },
+  ]);
+  for (const service of ['uas', 'aas', 'securityManager']) {
+    const tables = await south.sql(service, 'SELECT tablename FROM pg_tables WHERE schemaname = current_schema()');
+    const dump = JSON.stringify(
+      await south.sql(
+        service,
+        tables.map(({ tablename }) => `SELECT t::text FROM ${tablename} AS t`).join(' UNION ALL '),
+      ),
+    );
+    expect([dump.includes('south.example'), dump.includes('unseen')]).toEqual([true, false]);
+  }
+  expect(south.logLines.join()).not.toContain('unseen');
+
+  await disclose(north, 'NOTHING', 'domain: "south.example"');
+  await disclose(west, 'NAMES', 'domain: "south.example"');
+  expect(domainsIn(await report('reports')).map(({ status }) => status)).toEqual(['NOTHING', 'NAMES', 'COUNT']);
+  await disclose(north, null, 'domain: "south.example"');
+});
+
+test('a domain is told only of the virtual groups that it shares, and never of the past', async () => {
+  const { signServiceToken } = await import('#service-api');
+  const { token } = await ok(`${west.urls.uas}/internal/v1/domain-tokens`, {
+    token: await signServiceToken(west.settings.uas, 'aas', 'uas'),
+    json: { audience: south.name },
+  });
+  await disclose(south, 'NAMES');
+  const asked = (json) => http(`${south.urls.uas}/federation/v1/disclosures`, { token, json });
+  const principals = [scientists, 'group:lab@south.example', 'user:admin@south.example', 'domain:south.example'];
+  expect((await asked({ principals })).json.members.map(({ count }) => count)).toEqual([1, 0, 0, 0]);
+  expect((await asked({ principals, at: 1 })).code).toBe('forbidden');
+});
+
+test('only owners, administrators and auditors may ask, but anyone about themselves', async () => {
+  const refused = { code: 'forbidden' };
+  await expect(report('', { as: 'member' })).rejects.toMatchObject(refused);
+  await expect(
+    ask('accessPreview(namespace: "fedstore", ban: "domain:west.example") { complete }', 'member'),
+  ).rejects.toMatchObject(refused);
+  for (const more of ['', 'namespace: "fedstore"'])
+    await expect(reach('admin', 'member', more)).rejects.toMatchObject(refused);
+  await expect(reach('group:member', 'member')).rejects.toMatchObject(refused);
+  expect((await reach('member', 'member')).rules).toHaveLength(2);
+});
+
+test('a folder tells whole from partial access, and an object is judged by its attributes', async () => {
+  const grant = await south.grant('fedstore', 'user:outsider@south.example', ['read'], { type: 'image/*' });
+  const outsider = async (path) =>
+    (await report(path)).people.find(({ user }) => user === 'user:outsider@south.example');
+  expect(await outsider('reports/')).toMatchObject({ operations: [], partialOperations: ['read'] });
+  expect(await outsider('reports/a.txt')).toBeUndefined();
+  expect((await report('')).principals.find(({ principal }) => principal === scientists)).toMatchObject({
+    operations: ['read', 'list'],
+    partialOperations: ['create', 'update', 'delete', 'updateMetadata'],
+  });
+  await south.gql('aas', `mutation { deleteGrant(id: "${grant}") { id } }`);
+});
+
+test('the tree gains an offline delegation once it is used or registered, and tells claims from what is attested', async () => {
+  const root = await north.credential('member', south, 'fedstore');
+  const used = delegate(root, { audit: 'user:ann@else.example', rules: [{ ops: ['read'] }] });
+  const registered = delegate(used, { delegable: false });
+  const elsewhere = delegate(root, { rules: [{ ops: ['read'], objects: { under: 'other' } }] });
+  const below = async () => (await report('reports/a.txt')).links.filter(({ parent }) => parent !== null);
+  expect(await below()).toEqual([]);
+  expect((await report('reports/a.txt')).links).toContainEqual(
+    expect.objectContaining({
+      handle: handleOf(root),
+      kind: 'CREDENTIAL',
+      accountable: 'user:member@north.example',
+      attested: true,
+      couldBeDelegated: true,
+    }),
+  );
+
+  for (const credential of [used, elsewhere])
+    await attempt(south.dataUrl('fedstore', 'reports/a.txt', 'dc2'), credential);
+  await ok(`${south.urls.securityManager}/v1/delegations`, { json: possession(registered, 'register') });
+  const { handle } = await shareLink(south, root, { identity: 'user:member@south.example' });
+  const before = await mark();
+  expect(await below()).toMatchObject([
+    {
+      handle: handleOf(used),
+      parent: handleOf(root),
+      kind: 'DELEGATION',
+      accountable: 'user:ann@else.example',
+      attested: false,
+      operations: ['read'],
+    },
+    { handle: handleOf(registered), couldBeDelegated: false, knownBy: 'registration' },
+    { handle, kind: 'SHARE_LINK', identity: 'user:member@south.example' },
+  ]);
+  expect((await report('other/')).links).toContainEqual(
+    expect.objectContaining({ handle: handleOf(elsewhere), knownBy: 'use' }),
+  );
+
+  await south.gql('securityManager', `mutation { revokeLink(handle: "${handleOf(used)}") { pendingDcs } }`);
+  expect(await below()).toMatchObject([{ handle }]);
+  expect((await report('reports/a.txt', { at: before })).links.map((link) => link.handle)).toContain(
+    handleOf(registered),
+  );
+});
+
+test("the past comes from this domain's records, and names the domains that it cannot speak for", async () => {
+  const before = await mark();
+  await south.addGroup('visitors', ['user:outsider@south.example']);
+  const grant = await south.grant('fedstore', 'group:visitors@south.example', ['read']);
+  const during = await mark();
+  await south.gql(
+    'uas',
+    'mutation { removeGroupMembers(group: "visitors", members: ["user:outsider@south.example"]) { name } }',
+  );
+  await south.gql('aas', `mutation { deleteGrant(id: "${grant}") { id } }`);
+  const could = async (at) =>
+    (await report('reports/a.txt', { at })).people.some(({ user }) => user === 'user:outsider@south.example');
+  expect([await could(before), await could(during), await could(undefined)]).toEqual([false, true, false]);
+  expect(await report('', { at: during })).toMatchObject({
+    complete: false,
+    gaps: [
+      { kind: 'PAST', name: 'north.example' },
+      { kind: 'PAST', name: 'west.example' },
+    ],
+  });
+  expect((await report('', { at: new Date(0) })).principals).toEqual([]);
+});
+
+test('the reverse question follows each path, and says which only the home domain could confirm', async () => {
+  expect((await reach('member@north.example')).rules[0]).toMatchObject({
+    confirmed: true,
+    path: [
+      'user:member@north.example',
+      'group:lab@north.example',
+      'group:research@north.example',
+      'domain:north.example',
+      scientists,
+    ],
+  });
+  expect((await reach('outsider@north.example')).rules).toEqual([]);
+  expect((await reach('outsider@west.example')).rules).toMatchObject([{ confirmed: false }, { confirmed: false }]);
+  expect((await reach('group:lab')).rules[0].path).toEqual([
+    'group:lab@south.example',
+    'group:research@south.example',
+    scientists,
+  ]);
+  expect(await reach('admin')).toMatchObject({ rules: [{ grant: null }], links: [{ handle: handleOf(owner) }] });
+});
+
+test('a preview says who gains or loses, and what would be revoked, and changes nothing', async () => {
+  expect(
+    (await preview('addGrant: { principal: "domain:south.example", operations: ["read"] }')).gains.map(
+      ({ party }) => party,
+    ),
+  ).toEqual(['user:auditor@south.example', 'user:outsider@south.example']);
+  const grant = await south.grant('fedstore', scientists, ['compress']);
+  await south.grant('fedstore', 'user:member@south.example', ['compress']);
+  const [doomed, spared] = await Promise.all(
+    [north, south].map((home) => home.credential('member', south, 'fedstore', { rules: [{ ops: ['compress'] }] })),
+  );
+  const { losses, revoked } = await preview(`removeGrant: "${grant}"`);
+  expect(losses.map(({ party, domain }) => `${party} ${domain}`)).toEqual([
+    'user:unseen@north.example north.example',
+    'user:member@north.example north.example',
+    `${scientists} west.example`,
+  ]);
+  expect(revoked).toEqual([{ handle: handleOf(doomed) }]);
+  const works = () =>
+    Promise.all(
+      [doomed, spared].map((held) => attempt(south.dataUrl('fedstore', 'reports/a.txt'), held, { method: 'HEAD' })),
+    );
+  expect(await works()).toEqual([200, 200]);
+  await south.gql('aas', `mutation { deleteGrant(id: "${grant}") { id } }`);
+  expect(await works()).toEqual(['revoked', 200]);
+  expect(await preview('ban: "domain:west.example"')).toMatchObject({
+    losses: [{ certain: false }, { certain: false }],
+    revoked: [{}],
+  });
+});
+
+test('law 9: a domain, a DC or the AAS that is down makes the report incomplete, and is named', async () => {
+  await west.stop('uas');
+  await south.stop('dc2');
+  const found = await report('reports/a.txt');
+  expect(found).toMatchObject({
+    complete: false,
+    gaps: [
+      { kind: 'DC', name: 'dc2' },
+      { kind: 'DOMAIN', name: 'west.example' },
+    ],
+  });
+  expect(domainsIn(found)[2]).toMatchObject({ status: 'UNKNOWN', count: null });
+  await south.stop('aas');
+  const { gaps, links } = await report('');
+  expect([gaps[0], links.length > 0]).toEqual([{ kind: 'SERVICE', name: 'aas' }, true]);
+});
