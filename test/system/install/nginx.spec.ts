@@ -28,7 +28,7 @@ beforeAll(async () => {
   const hosts = /server_name (.*);/.exec(SITE)[1].split(' ');
   jest.spyOn(dns, 'lookup').mockImplementation(loopbackLookup(hosts));
   const moved = await movePorts([443, 8443, 7500, 7501, 7502, 7503, 7504]);
-  const manual = readFileSync(resolve(__dirname, '../../../docs/start/install.md'), 'utf8');
+  const manual = readFileSync(resolve(__dirname, '../../../docs/operate/tls.md'), 'utf8');
   const withPort = (url) => moved(/:\d+$/.test(url) ? url : `${url}:443`);
   urls = Object.fromEntries(
     [...manual.matchAll(/^export (\w+)=(https:.*)/gm)].map(([, key, url]) => [key, withPort(url)]),
