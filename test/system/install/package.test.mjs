@@ -28,8 +28,8 @@ async function run([program, ...args], options = {}) {
 
 function install(prefix, ...args) {
   mkdirSync(prefix);
-  const quickly = ['--prefer-offline', '--no-audit', '--no-fund'];
-  return run(['npm', 'install', '--prefix', prefix, ...quickly, ...args], { cwd: prefix });
+  const flags = ['--engine-strict', '--prefer-offline', '--no-audit', '--no-fund'];
+  return run(['npm', 'install', '--prefix', prefix, ...flags, ...args], { cwd: prefix });
 }
 
 async function installHansa() {
