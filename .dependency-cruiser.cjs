@@ -1,11 +1,76 @@
+/**
+ * The areas of each app, and the libs, from the top layer to the bottom one. An area may import only from layers below
+ * its own, so no circle can form, not even of types. Where a lower area must tell a higher one something, it declares
+ * an abstract class for the higher one to provide, as the UAS's `Removals` does.
+ */
+const LAYERS = {
+  'apps/uas/src': ['federation console', 'sign-in', 'directory', 'domain', 'settings migrations'],
+  'apps/aas/src': ['reports', 'decisions', 'policy', 'trust', 'feed migrations'],
+  'apps/security-manager/src': [
+    'audit revocation',
+    'issuing',
+    'namespaces',
+    'ledger',
+    'storage',
+    'settings migrations',
+  ],
+  'apps/storage-dc/src': [
+    'doors audit',
+    'objects',
+    'replication',
+    'storage',
+    'enforcement',
+    'control',
+    'settings migrations',
+  ],
+  'apps/storage-dc/src/doors': ['rest webdav s3 share-pages', 'http'],
+  'apps/cli/src': ['account files administration operating', 'program'],
+  'apps/console/src': ['frame', 'files administration audit', 'resources', 'base', 'generated'],
+  libs: [
+    'client',
+    'audit',
+    'graphql-api',
+    'service-api',
+    'federation',
+    'feed',
+    'service',
+    'capability pki secrets',
+    'database embedded-postgres names outbound pages',
+    'problem',
+  ],
+};
+
 const SPEC = '\\.spec\\.ts$';
-const STARTS_SERVICES = '^apps/cli/src/(serve|demo)/';
+const FOR_BROWSERS = '^libs/(audit/src/export/|capability/src/(browser/|format/vocabulary)|client/src/settings)';
+const STARTS_SERVICES = '^apps/cli/src/operating/';
 const packages = (...names) => `(^|/)node_modules/(${names.join('|')})/`;
 const SERVER_PACKAGES = packages('@nestjs', 'typeorm', 'pg', 'pg-[^/]+');
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 
+function layerRules(parent, rows) {
+  const layers = rows.map((row) => row.split(' '));
+  const within = (areas) => `^${parent}/(${areas.join('|')})/`;
+  const unlisted = { path: `^${parent}/[^/]+/`, pathNot: within(layers.flat()) };
+  const listIt = 'Put the folder inside an area, or give it a layer in .dependency-cruiser.cjs.';
+  return [
+    ...layers.flatMap((areas, index) =>
+      areas.map((area) =>
+        rule(
+          'layers',
+          `${parent}/${area} may import only from the layers below it. The files beside the areas put them together.`,
+          { path: within([area]), pathNot: SPEC },
+          { path: `^${parent}/`, pathNot: within([area, ...layers.slice(index + 1).flat()]) },
+        ),
+      ),
+    ),
+    rule('unlisted-area', listIt, unlisted, {}),
+    rule('unlisted-area', listIt, {}, unlisted),
+  ];
+}
+
 module.exports = {
   forbidden: [
+    ...Object.entries(LAYERS).flatMap(([parent, rows]) => layerRules(parent, rows)),
     rule(
       'only-by-name',
       'Reach another lib or app through its #name, as listed under "imports" in package.json.',
@@ -14,7 +79,7 @@ module.exports = {
     ),
     rule(
       'no-app-imports-app',
-      'Services talk over HTTP. Only the CLI’s serve and demo may import them, to start them.',
+      'Services talk over HTTP. Only the commands that operate a domain may import them.',
       { path: '^(apps/[^/]+)/', pathNot: STARTS_SERVICES },
       { path: '^apps/', pathNot: '^$1/' },
     ),
@@ -48,9 +113,15 @@ module.exports = {
     ),
     rule(
       'console-uses-public-apis',
-      'The console runs in a browser and knows the services only by their public APIs. The libs it may use only format text.',
+      'The console runs in a browser and knows the services only by their public APIs. Of the libs it may use only the pure entry points.',
       { path: '^apps/console/src/', pathNot: SPEC },
-      { path: [SERVER_PACKAGES, '^libs/(?!(audit-export|client-settings)/)'] },
+      { path: [SERVER_PACKAGES, '^libs/'], pathNot: FOR_BROWSERS },
+    ),
+    rule(
+      'pure-entry-points',
+      'What the console takes from the libs needs nothing of Node’s, and no other part of a lib.',
+      { path: FOR_BROWSERS, pathNot: SPEC },
+      { pathNot: [FOR_BROWSERS, packages('csv-stringify')] },
     ),
     rule(
       'no-cycle',
@@ -58,14 +129,6 @@ module.exports = {
       {},
       { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
     ),
-    rule('no-common-or-utils', 'Name a lib for its job.', { path: '^libs/(common|utils)/' }, {}),
-    rule(
-      'no-lone-common-or-utils',
-      'Name a lib for its job. This catches the files that import nothing.',
-      { path: '^libs/(common|utils)/', orphan: true },
-      {},
-    ),
-    rule('no-import-of-common-or-utils', 'Name a lib for its job.', {}, { path: '^libs/(common|utils)/' }),
     rule(
       'no-dev-dependency',
       'An installed Hansa has only the packages under "dependencies". GraphiQL and the console are bundled with their own.',

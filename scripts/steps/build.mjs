@@ -13,7 +13,7 @@ const BUNDLES = [
   {
     name: 'console',
     outputs: ['index.html', 'assets'],
-    inputs: ['schemas', 'libs/audit-export', 'libs/client-settings'],
+    inputs: ['schemas', 'libs/audit', 'libs/capability', 'libs/client'],
     first: 'apps/console/codegen.mjs',
   },
 ];

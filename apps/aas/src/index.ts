@@ -1,26 +1,29 @@
 import { z } from 'zod';
-import { auditTrailMigration } from '#audit-trail';
+import { Change, journalMigration, JournalModule } from '#audit/journal';
+import { auditTrailMigration } from '#audit/trail';
 import { directoryMigration, DomainDirectory, LeaseMetrics } from '#federation';
 import { FeedLog, feedMigration } from '#feed';
 import { GraphqlApiModule } from '#graphql-api';
-import { Change, journalMigration, JournalModule } from '#journal';
 import { validate } from '#problem';
 import { type RunningService, type ServiceSettings, startService } from '#service';
 import { OwnServices, RemoteSessionReader, SessionReader } from '#service-api';
-import { AuthzenModule } from './authzen/authzen.module.js';
-import { DecisionsModule } from './decisions/decisions.module.js';
-import { GrantsModule } from './grants/grants.module.js';
-import { externalManagersMigration } from './migrations/external-managers.js';
-import { grantsMigration } from './migrations/grants.js';
-import { historyMigration } from './migrations/history.js';
-import { trustMigration } from './migrations/trust.js';
+import { AuthzenModule } from './decisions/authzen/authzen.module.js';
+import { DecisionsModule } from './decisions/credentials/decisions.module.js';
+import { DecisionPointsModule } from './decisions/decision-points/decision-points.module.js';
+import { ReviewsModule } from './decisions/reviews/reviews.module.js';
+import { FeedModule } from './feed/feed.module.js';
+import { trustMigration } from './migrations/01-trust.js';
+import { grantsMigration } from './migrations/02-grants.js';
+import { externalManagersMigration } from './migrations/03-external-managers.js';
+import { historyMigration } from './migrations/04-history.js';
 import { aasApi } from './openapi.js';
-import { OutsideIssuer } from './outside-issuers/outside-issuer.entity.js';
-import { OutsideIssuersModule } from './outside-issuers/outside-issuers.module.js';
 import { policyEntities } from './policy/entities.js';
+import { GrantsModule } from './policy/grants/grants.module.js';
 import { PolicyModule } from './policy/policy.module.js';
-import { ReportsModule } from './reports/reports.module.js';
-import { ReviewsModule } from './reviews/reviews.module.js';
+import { ReportsModule } from './reports/access/reports.module.js';
+import { ExplanationsModule } from './reports/explanations/explanations.module.js';
+import { OutsideIssuer } from './trust/outside-issuers/outside-issuer.entity.js';
+import { OutsideIssuersModule } from './trust/outside-issuers/outside-issuers.module.js';
 
 export const aasOptionsSchema = z.strictObject({});
 export type AasOptions = z.input<typeof aasOptionsSchema>;
@@ -55,11 +58,14 @@ export async function startAas(settings: ServiceSettings, options: AasOptions = 
     imports: [
       GraphqlApiModule,
       JournalModule,
+      FeedModule,
       GrantsModule,
       DecisionsModule,
       PolicyModule,
       ReviewsModule,
+      ExplanationsModule,
       ReportsModule,
+      DecisionPointsModule,
       AuthzenModule,
       OutsideIssuersModule,
     ],

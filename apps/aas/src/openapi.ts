@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { type ApiDescription, GRAPHQL_OPERATIONS, SESSION_SECURITY, unixSeconds } from '#service';
-import { type Answer, evaluationSchema, evaluationsSchema } from './authzen/evaluation-request.js';
-import { EVALUATION_PATH, EVALUATIONS_PATH, METADATA_PATH } from './authzen/vocabulary.js';
-import { questionSchema } from './explanations/explanations.controller.js';
+import { type Answer, evaluationSchema, evaluationsSchema } from './decisions/authzen/evaluation-request.js';
+import { EVALUATION_PATH, EVALUATIONS_PATH, METADATA_PATH } from './decisions/decision-points/vocabulary.js';
+import { questionSchema } from './reports/explanations/explanations.controller.js';
 
 const answer: z.ZodType<Answer> = z.object({
   decision: z.boolean(),

@@ -1,17 +1,17 @@
 import { Command } from 'commander';
+import { certificateCommands } from './account/certificate/index.js';
 import { accountCommands } from './account/index.js';
+import { auditCommands } from './administration/audit/index.js';
 import { administrationCommands } from './administration/index.js';
-import { auditCommands } from './audit/index.js';
-import { certificateCommands } from './certificate/index.js';
-import { credentialCommands } from './credential/index.js';
-import { demoCommands } from './demo/index.js';
-import { doctorCommand } from './doctor/index.js';
-import { fileCommands } from './files/index.js';
-import { initCommand } from './init/index.js';
+import { credentialCommands } from './files/credential/index.js';
+import { fileCommands } from './files/objects/index.js';
+import { shareCommand } from './files/share/index.js';
+import { demoCommands } from './operating/demo/index.js';
+import { doctorCommand } from './operating/doctor/index.js';
+import { initCommand } from './operating/init/index.js';
+import { recoveryCommands } from './operating/recovery/index.js';
+import { serveCommand } from './operating/serve/index.js';
 import { examples } from './program/command.js';
-import { recoveryCommands } from './recovery/index.js';
-import { serveCommand } from './serve/index.js';
-import { shareCommand } from './share/index.js';
 
 export function buildProgram(version: string): Command {
   const program = new Command('hansa')

@@ -6,12 +6,12 @@ import { Notifications } from '@mantine/notifications';
 import { QueryClientProvider } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
-import { ApiError, queryClient } from './api';
+import { ApiError, queryClient } from './base/api';
+import { SignInAgain } from './base/components/doorstep';
+import { resumeSession } from './base/session/sign-in';
+import { styleNonce } from './base/settings';
 import { App } from './frame/app';
-import { SignInAgain } from './frame/doorstep';
 import { cssVariables, theme } from './frame/theme';
-import { resumeSession } from './session/sign-in';
-import { styleNonce } from './settings';
 
 // The library that locks scrolling behind a dialog looks for the nonce under this name.
 Object.assign(globalThis, { __webpack_nonce__: styleNonce });

@@ -1,31 +1,35 @@
-import { auditTrailMigration } from '#audit-trail';
+import { Change, checkpointsMigration, journalMigration, JournalModule } from '#audit/journal';
+import { auditTrailMigration } from '#audit/trail';
 import { FeedLog, feedMigration } from '#feed';
 import { GraphqlApiModule } from '#graphql-api';
-import { Change, checkpointsMigration, journalMigration, JournalModule } from '#journal';
 import { validate } from '#problem';
 import { type RunningService, type ServiceSettings, startService } from '#service';
 import { OwnServices, RemoteSessionReader, SessionReader } from '#service-api';
-import { AuditModule } from './audit/audit.module.js';
-import { CredentialsModule } from './credentials/credentials.module.js';
-import { IssuedCredential } from './credentials/issued-credential.entity.js';
-import { Dc } from './dcs/dc.entity.js';
-import { DcsModule } from './dcs/dcs.module.js';
-import { IdentityTicketsModule } from './identity-tickets/identity-tickets.module.js';
-import { LinksModule } from './links/links.module.js';
-import { historyMigration } from './migrations/history.js';
-import { ledgerMigration } from './migrations/ledger.js';
-import { restoresMigration } from './migrations/restores.js';
-import { storageMigration } from './migrations/storage.js';
+import { ReportsModule } from './audit/reports/reports.module.js';
+import { AuditModule } from './audit/trail/audit.module.js';
+import { CredentialsModule } from './issuing/credentials/credentials.module.js';
+import { IdentityTicketsModule } from './issuing/identity-tickets/identity-tickets.module.js';
+import { LinksModule } from './issuing/links/links.module.js';
+import { ShareLinksModule } from './issuing/share-links/share-links.module.js';
+import { VisitorSignInModule } from './issuing/visitor-sign-in/visitor-sign-in.module.js';
+import { IssuedCredential } from './ledger/issued-credential.entity.js';
+import { ReviewsModule } from './ledger/reviews/reviews.module.js';
+import { storageMigration } from './migrations/01-storage.js';
+import { ledgerMigration } from './migrations/02-ledger.js';
+import { historyMigration } from './migrations/03-history.js';
+import { restoresMigration } from './migrations/04-restores.js';
 import { Namespace } from './namespaces/namespace.entity.js';
 import { NamespacesModule } from './namespaces/namespaces.module.js';
+import { ReplicasModule } from './namespaces/replicas/replicas.module.js';
 import { securityManagerApi } from './openapi.js';
-import { SecurityManagerConfiguration, type SecurityManagerOptions, securityManagerOptionsSchema } from './options.js';
-import { ReplicasModule } from './replicas/replicas.module.js';
-import { ReportsModule } from './reports/reports.module.js';
-import { ReviewsModule } from './reviews/reviews.module.js';
 import { RevocationModule } from './revocation/revocation.module.js';
-import { ShareLinksModule } from './share-links/share-links.module.js';
-import { VisitorSignInModule } from './visitor-sign-in/visitor-sign-in.module.js';
+import {
+  SecurityManagerConfiguration,
+  type SecurityManagerOptions,
+  securityManagerOptionsSchema,
+} from './settings/options.js';
+import { Dc } from './storage/dcs/dc.entity.js';
+import { DcsModule } from './storage/dcs/dcs.module.js';
 
 export { securityManagerOptionsSchema, type SecurityManagerOptions };
 

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { credentialSchema, OPERATIONS } from '#capability';
 import { type ApiDescription, bearer, GRAPHQL_OPERATIONS, SESSION_SECURITY, unixSeconds } from '#service';
-import { credentialRequestSchema } from './credentials/credentials.controller.js';
-import { ticketRequestSchema } from './identity-tickets/identity-tickets.controller.js';
-import type { IssuedTicket } from './identity-tickets/identity-tickets.js';
-import { possessionSchema } from './links/holders.js';
+import { credentialRequestSchema } from './issuing/credentials/credentials.controller.js';
+import { ticketRequestSchema } from './issuing/identity-tickets/identity-tickets.controller.js';
+import type { IssuedTicket } from './issuing/identity-tickets/identity-tickets.js';
+import { possessionSchema } from './issuing/links/holders.js';
+import { lookupSchema } from './issuing/share-links/share-links.controller.js';
+import { creationSchema, type NewShareLink, reshareSchema } from './issuing/share-links/share-links.service.js';
 import { asHolderSchema, byAssertionSchema } from './revocation/revocation.controller.js';
 import type { Enforcement } from './revocation/revocation.service.js';
-import { lookupSchema } from './share-links/share-links.controller.js';
-import { creationSchema, type NewShareLink, reshareSchema } from './share-links/share-links.service.js';
 
 const texts = z.array(z.string());
 // The route leaves rules unread until it knows who is asking.

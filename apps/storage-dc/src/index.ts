@@ -1,25 +1,23 @@
-import { auditTrailMigration } from '#audit-trail';
+import { auditTrailMigration } from '#audit/trail';
 import { feedMigration } from '#feed';
 import { validate } from '#problem';
 import { problemOf, type RunningService, type ServiceSettings, startService } from '#service';
 import { AuditModule } from './audit/audit.module.js';
-import { DecisionMetrics, DOOR_ROUTES } from './decision-metrics.js';
-import { accessLogMigration } from './migrations/access-log.js';
-import { locksMigration } from './migrations/locks.js';
-import { scrubbingMigration } from './migrations/scrubbing.js';
-import { storageDcMigration } from './migrations/storage-dc.js';
-import { uploadsMigration } from './migrations/uploads.js';
+import { DecisionMetrics, DOOR_ROUTES } from './doors/decision-metrics.js';
+import { DoorsModule } from './doors/doors.module.js';
+import { sendRefusal } from './doors/http/refusal.js';
+import { sendS3Refusal } from './doors/s3/s3-errors.js';
+import { storageDcMigration } from './migrations/01-storage-dc.js';
+import { uploadsMigration } from './migrations/02-uploads.js';
+import { accessLogMigration } from './migrations/03-access-log.js';
+import { locksMigration } from './migrations/04-locks.js';
+import { scrubbingMigration } from './migrations/05-scrubbing.js';
 import { dcApi } from './openapi.js';
-import { StorageDcConfiguration, type StorageDcOptions, storageDcOptionsSchema } from './options.js';
 import { REPLICATION_PATH } from './replication/replica-client.js';
-import { sendRefusal } from './rest/refusal.js';
-import { RestModule } from './rest/rest.module.js';
-import { sendS3Refusal } from './s3/s3-errors.js';
-import { S3Module } from './s3/s3.module.js';
-import { ScrubbingModule } from './scrubbing/scrubbing.module.js';
-import { SharePagesModule } from './share-pages/share-pages.module.js';
+import { StorageDcConfiguration, type StorageDcOptions, storageDcOptionsSchema } from './settings/options.js';
+import { ScrubbingModule } from './storage/scrubbing/scrubbing.module.js';
 
-export { BLOB_REMOVAL_LOCK } from './blobs/garbage.js';
+export { BLOB_REMOVAL_LOCK } from './storage/blobs/garbage.js';
 export { storageDcOptionsSchema, type StorageDcOptions };
 
 export const storageDcMigrations = [
@@ -42,7 +40,7 @@ export async function startStorageDc(settings: ServiceSettings, options: Storage
     api: dcApi,
     entities: [],
     migrations: storageDcMigrations,
-    imports: [AuditModule, RestModule, S3Module, SharePagesModule, ScrubbingModule],
+    imports: [AuditModule, DoorsModule, ScrubbingModule],
     shared: [{ provide: StorageDcConfiguration, useValue: configuration }, DecisionMetrics],
     secondPort: configuration.s3?.port,
     secondHttp: {

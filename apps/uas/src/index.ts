@@ -1,45 +1,45 @@
-import { auditTrailMigration } from '#audit-trail';
+import { Change, checkpointsMigration, CheckpointsModule, journalMigration, JournalModule } from '#audit/journal';
+import { auditTrailMigration } from '#audit/trail';
 import { directoryMigration, DomainDirectory, LeaseMetrics } from '#federation';
 import { FeedLog, feedMigration } from '#feed';
 import { GraphqlApiModule } from '#graphql-api';
-import { Change, checkpointsMigration, CheckpointsModule, journalMigration, JournalModule } from '#journal';
 import { validate } from '#problem';
 import { type RunningService, type ServiceSettings, startService } from '#service';
-import { AssertionsModule } from './assertions/assertions.module.js';
-import { CertificateAuthorityModule } from './certificate-authority/certificate-authority.module.js';
-import { askForClientCertificates } from './certificate-authority/client-certificates.js';
 import { ConsoleModule } from './console/console.module.js';
-import { DisclosureModule } from './disclosure/disclosure.module.js';
-import { DomainGroup } from './domain-groups/domain-group.entity.js';
-import { DomainGroupsModule } from './domain-groups/domain-groups.module.js';
+import { ExternalIdentitiesModule } from './directory/external-identities/external-identities.module.js';
+import { Group } from './directory/groups/group.entity.js';
+import { GroupsModule } from './directory/groups/groups.module.js';
+import { PrincipalsModule } from './directory/principals/principals.module.js';
+import { UserImportModule } from './directory/user-import/user-import.module.js';
+import { User } from './directory/users/user.entity.js';
+import { UsersModule } from './directory/users/users.module.js';
 import { DomainModule } from './domain/domain.module.js';
-import { ExternalIdentitiesModule } from './external-identities/external-identities.module.js';
-import { FederationModule } from './federation/federation.module.js';
-import { Group } from './groups/group.entity.js';
-import { GroupsModule } from './groups/groups.module.js';
-import { IdentityProviderModule } from './identity-provider/identity-provider.module.js';
-import { LdapModule } from './ldap/ldap.module.js';
-import { disclosureMigration } from './migrations/disclosure.js';
-import { externalIdentitiesMigration } from './migrations/external-identities.js';
-import { federationMigration } from './migrations/federation.js';
-import { identityProviderMigration } from './migrations/identity-provider.js';
-import { identityMigration } from './migrations/identity.js';
+import { AssertionsModule } from './federation/assertions/assertions.module.js';
+import { DisclosureModule } from './federation/disclosure/disclosure.module.js';
+import { DomainGroup } from './federation/domain-groups/domain-group.entity.js';
+import { DomainGroupsModule } from './federation/domain-groups/domain-groups.module.js';
+import { ExchangeModule } from './federation/exchange/exchange.module.js';
+import { Peer } from './federation/peers/peer.entity.js';
+import { PeersModule } from './federation/peers/peers.module.js';
+import { RevocationListsModule } from './federation/revocation-lists/revocation-lists.module.js';
+import { SigningKeysModule } from './federation/signing-keys/signing-keys.module.js';
+import { VirtualGroup } from './federation/virtual-groups/virtual-group.entity.js';
+import { VirtualGroupsModule } from './federation/virtual-groups/virtual-groups.module.js';
+import { VouchingModule } from './federation/vouching/vouching.module.js';
+import { identityMigration } from './migrations/01-identity.js';
+import { federationMigration } from './migrations/02-federation.js';
+import { disclosureMigration } from './migrations/03-disclosure.js';
+import { identityProviderMigration } from './migrations/04-identity-provider.js';
+import { externalIdentitiesMigration } from './migrations/05-external-identities.js';
 import { uasApi } from './openapi.js';
-import { UasConfiguration, type UasOptions, uasOptionsSchema } from './options.js';
-import { Peer } from './peers/peer.entity.js';
-import { PeersModule } from './peers/peers.module.js';
-import { PrincipalsModule } from './principals/principals.module.js';
-import { RevocationListsModule } from './revocation-lists/revocation-lists.module.js';
-import { ServiceSecret } from './service-secrets/service-secret.entity.js';
-import { SessionsModule } from './sessions/sessions.module.js';
-import { SigningKeysModule } from './signing-keys/signing-keys.module.js';
-import { UpstreamOidcModule } from './upstream-oidc/upstream-oidc.module.js';
-import { UserImportModule } from './user-import/user-import.module.js';
-import { User } from './users/user.entity.js';
-import { UsersModule } from './users/users.module.js';
-import { VirtualGroup } from './virtual-groups/virtual-group.entity.js';
-import { VirtualGroupsModule } from './virtual-groups/virtual-groups.module.js';
-import { VouchingModule } from './vouching/vouching.module.js';
+import { UasConfiguration, type UasOptions, uasOptionsSchema } from './settings/options.js';
+import { IdentityProviderModule } from './sign-in/identity-provider/identity-provider.module.js';
+import { LdapModule } from './sign-in/ldap/ldap.module.js';
+import { ServiceSecret } from './sign-in/service-secrets/service-secret.entity.js';
+import { SessionsModule } from './sign-in/sessions/sessions.module.js';
+import { UpstreamOidcModule } from './sign-in/upstream-oidc/upstream-oidc.module.js';
+import { askForClientCertificates } from './sign-in/x509/client-certificates.js';
+import { X509Module } from './sign-in/x509/x509.module.js';
 
 export { uasOptionsSchema, type UasOptions };
 
@@ -78,13 +78,13 @@ export async function startUas(settings: ServiceSettings, options: UasOptions = 
       GroupsModule,
       PeersModule,
       VirtualGroupsModule,
-      FederationModule,
+      ExchangeModule,
       AssertionsModule,
       DomainGroupsModule,
       RevocationListsModule,
       SigningKeysModule,
       VouchingModule,
-      CertificateAuthorityModule,
+      X509Module,
       IdentityProviderModule,
       ExternalIdentitiesModule,
       UpstreamOidcModule,

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { descriptorClaims, DESCRIPTOR_PATH } from '#federation';
 import { type ApiDescription, bearer, GRAPHQL_OPERATIONS, SESSION_SECURITY, unixSeconds } from '#service';
-import { assertionRequestSchema } from './assertions/assertions.controller.js';
-import type { IssuedAssertion } from './assertions/assertions.service.js';
-import type { NewCertificate } from './certificate-authority/certificate-authority.js';
-import { certificateRequestSchema } from './certificate-authority/identity-certificates.controller.js';
 import type { PublishedDescriptor } from './domain/own-domain.js';
-import type { DomainAnswer } from './federation/domain-locator.js';
-import { signInSchema } from './sessions/sessions.controller.js';
-import type { NewSession } from './sessions/sessions.service.js';
+import { assertionRequestSchema } from './federation/assertions/assertions.controller.js';
+import type { IssuedAssertion } from './federation/assertions/assertions.service.js';
+import type { DomainAnswer } from './federation/exchange/domain-locator.js';
+import { signInSchema } from './sign-in/sessions/sessions.controller.js';
+import type { NewSession } from './sign-in/sessions/sessions.service.js';
+import type { NewCertificate } from './sign-in/x509/certificate-authority.js';
+import { certificateRequestSchema } from './sign-in/x509/identity-certificates.controller.js';
 
 const { rootKey, keys, services, tlsCa } = descriptorClaims.shape;
 const domain = z.object({

@@ -32,7 +32,7 @@ export { type OutgoingRequest, signRequest } from './proofs/message-sign.js';
 export { possessionProof, provePossession } from './proofs/possession.js';
 export type { HttpHeaders, HttpRequest, Proof } from './proofs/proof.js';
 export { type Presented, type ProofContext, readProof } from './proofs/read-proof.js';
-export { type S3Keys, s3Keys, type SigV4Proof, sigV4Proof } from './proofs/sigv4.js';
+export { s3Keys, type SigV4Proof, sigV4Proof } from './proofs/sigv4.js';
 export { type ChunkSeed, chunkSignature, signSigV4, trailerSignature } from './proofs/sigv4-signature.js';
 export { type ObjectContent, type ObjectFacts, selectorMatches } from './scope/matcher.js';
 export type { NameRange } from './scope/name-ranges.js';

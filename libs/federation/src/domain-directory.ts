@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type { z } from 'zod';
-import { Database, migration } from '#database';
+import { Database } from '#database';
 import { type Call, Outbound } from '#outbound';
 import { isProblem, messageOf, Problem } from '#problem';
 import { Log, OwnDomainOutbound, ServiceSettings } from '#service';
@@ -16,18 +16,6 @@ import {
   unsafeReadStatement,
   verifyStatement,
 } from './statement.js';
-
-export const directoryMigration = migration(
-  'DomainDirectory',
-  '2026-12-18T00:02',
-  `CREATE TABLE domain_descriptors (
-     name text NOT NULL,
-     fingerprint text NOT NULL,
-     descriptor jsonb NOT NULL,
-     fetched_at timestamptz NOT NULL,
-     PRIMARY KEY (name, fingerprint)
-   )`,
-);
 
 const REFRESH_AFTER_MS = 60_000;
 /** The least time between two fetches from one address, however many unknown key ids arrive. */

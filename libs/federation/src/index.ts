@@ -5,3 +5,4 @@ export * from './keys.js';
 export * from './statement.js';
 export * from './statements.js';
 export * from './lease-metrics.js';
+export * from './migrations/01-domain-directory.js';

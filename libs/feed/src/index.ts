@@ -3,5 +3,5 @@ export * from './database-sink.js';
 export * from './feed-log.js';
 export * from './follower-set.js';
 export * from './follower.js';
-export * from './migration.js';
+export * from './migrations/01-feed.js';
 export * from './page.js';

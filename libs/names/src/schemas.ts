@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { checkedBy } from '#problem';
 import { parseDomain } from './domain.js';
 import { canonicalNamespace } from './namespace.js';
-import { canonicalPrincipal } from './principal.js';
+import { canonicalPrincipal, parseLocalName } from './principal.js';
 
 export const domainSchema = z.string().transform(checkedBy(parseDomain));
+export const localNameSchema = z.string().transform(checkedBy(parseLocalName));
 export const principalSchema = z.string().transform(checkedBy(canonicalPrincipal));
 export const namespaceSchema = z.string().transform(checkedBy((text: string) => canonicalNamespace(text)));
 

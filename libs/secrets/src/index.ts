@@ -1,2 +1,3 @@
 export * from './tokens.js';
 export * from './vault.js';
+export * from './migrations/01-vault.js';

@@ -1,13 +1,6 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
-import { type Database, migration, type Sql, type Transaction } from '#database';
+import { type Database, type Sql, type Transaction } from '#database';
 import { Problem } from '#problem';
-
-export const vaultMigration = migration(
-  'Vault',
-  '2026-12-18T00:00',
-  `-- The data key, once for each master key that opens it. There are two while the master key is being changed.
-   CREATE TABLE vault (sealed_key bytea PRIMARY KEY)`,
-);
 
 const FORMAT = 1;
 const NONCE_END = 13;

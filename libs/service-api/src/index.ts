@@ -10,6 +10,5 @@ export * from './identity-ticket.js';
 export * from './paths-api.js';
 export * from './review-api.js';
 
-export * from './audit-api.js';
 export * from './replica-api.js';
 export * from './report-api.js';

@@ -23,7 +23,7 @@ import {
   signIn,
 } from '#client';
 import { Database } from '#database';
-import { deriveRules } from '../../../apps/aas/src/grants/grant-rules.js';
+import { deriveRules } from '../../../apps/aas/src/policy/grants/grant-rules.js';
 import { attempt, eventually, identityTicket, startFederation } from '../../harness/index.js';
 
 const namespace = 'fedstore@south.example';

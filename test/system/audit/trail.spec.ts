@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
-import { hashOfBlock } from '#audit-chain';
-import { Sealer } from '#audit-trail';
+import { hashOfBlock } from '#audit/chain';
+import { Sealer } from '#audit/trail';
 import { delegate } from '#capability';
 import { Client, signIn, verifyAuditTrail } from '#client';
 import { Database } from '#database';

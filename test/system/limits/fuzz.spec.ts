@@ -4,9 +4,9 @@ import { bearerToken, delegate, inspect, readProof, signRequest, sigV4Proof } fr
 import { parseRemote } from '#client';
 import { canonicalNamespace, canonicalPrincipal } from '#names';
 import { isProblem } from '#problem';
-import { decodeChunks } from '../../../apps/storage-dc/src/s3/aws-chunked.js';
-import { parseIfHeader } from '../../../apps/storage-dc/src/webdav/if-header.js';
-import { parseXml, serialise } from '../../../apps/storage-dc/src/xml/parse-xml.js';
+import { parseXml, serialise } from '../../../apps/storage-dc/src/doors/http/parse-xml.js';
+import { decodeChunks } from '../../../apps/storage-dc/src/doors/s3/aws-chunked.js';
+import { parseIfHeader } from '../../../apps/storage-dc/src/doors/webdav/if-header.js';
 import { s3Request } from '../../harness/doors.js';
 import { http, possession, shareLink, startDomain } from '../../harness/index.js';
 import { overTheWire, statusIn } from './wire.js';

@@ -10,7 +10,7 @@ import {
   requireNamespaceRight,
   type Session,
 } from '#service-api';
-import { Bans } from '../bans/bans.js';
+import { Bans } from './bans/bans.js';
 
 /** Who may read and change a namespace's policy. */
 @Injectable()

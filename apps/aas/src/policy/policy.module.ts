@@ -1,12 +1,11 @@
 import { Global, Module } from '@nestjs/common';
-import { BansModule } from '../bans/bans.module.js';
-import { ExplanationsModule } from '../explanations/explanations.module.js';
-import { GrantGroupsModule } from '../grant-groups/grant-groups.module.js';
+import { BansModule } from './bans/bans.module.js';
+import { GrantGroupsModule } from './grant-groups/grant-groups.module.js';
 import { NamespaceRights } from './namespace-rights.js';
 
 @Global()
 @Module({
-  imports: [BansModule, ExplanationsModule, GrantGroupsModule],
+  imports: [BansModule, GrantGroupsModule],
   providers: [NamespaceRights],
   exports: [NamespaceRights],
 })

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { FederationSink } from './federation-sink.js';
-import { TrustFeeds } from './trust-feeds.js';
+import { FederationSink } from './domains/federation-sink.js';
+import { TrustFeeds } from './domains/trust-feeds.js';
 import { Trust } from './trust.js';
 
 @Module({ providers: [FederationSink, TrustFeeds, Trust], exports: [TrustFeeds, Trust] })

@@ -11,12 +11,12 @@ import {
 import { isProblem, Problem } from '#problem';
 import { ServiceSettings } from '#service';
 import type { Standing } from '#service-api';
-import { believeOutsider, findOutsideIssuer } from '../outside-issuers/outside-beliefs.js';
-import { OutsideTokens, unsafeOutsideIssuerOf } from '../outside-issuers/outside-tokens.js';
-import { checkMemberships, type Doubt, ownerOf } from './memberships.js';
-import { findPeer } from './peer-store.js';
-import { TrustFeeds } from './trust-feeds.js';
-import { withdrawnFrom } from './withdrawals.js';
+import { checkMemberships, type Doubt, ownerOf } from './domains/memberships.js';
+import { findPeer } from './domains/peer-store.js';
+import { TrustFeeds } from './domains/trust-feeds.js';
+import { withdrawnFrom } from './domains/withdrawals.js';
+import { believeOutsider, findOutsideIssuer } from './outside-issuers/outside-beliefs.js';
+import { OutsideTokens, unsafeOutsideIssuerOf } from './outside-issuers/outside-tokens.js';
 
 export interface Belief {
   standing: Standing;

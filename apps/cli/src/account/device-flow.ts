@@ -1,6 +1,6 @@
 import { type DeviceSignInRequest, type Session, signInWithDevice } from '#client';
-import { printable } from '../terminal/format.js';
-import { note } from '../terminal/output.js';
+import { printable } from '../program/terminal/format.js';
+import { note } from '../program/terminal/output.js';
 
 /** Tells the user where to confirm the sign-in, on stderr, and waits for it. */
 export function deviceLogin(home: Omit<DeviceSignInRequest, 'onPrompt'>): Promise<Session> {

@@ -2,13 +2,13 @@ import { type Command, Option } from 'commander';
 import { discoverCa, type Session, signIn, signInWithCertificate, signOut } from '#client';
 import { quote, serviceUrlSchema } from '#names';
 import { Problem, validate } from '#problem';
-import { readCertificates } from '../certificate/read-certificates.js';
 import { command, type OutputOptions } from '../program/command.js';
 import { withClient } from '../program/connect.js';
-import { accountName, isCalled, listAccounts, saveAccount } from '../state/accounts.js';
-import { formatTime } from '../terminal/format.js';
-import { promptHidden, readText } from '../terminal/input.js';
-import { printResult } from '../terminal/output.js';
+import { readCertificates } from '../program/read-certificates.js';
+import { accountName, isCalled, listAccounts, saveAccount } from '../program/state/accounts.js';
+import { formatTime } from '../program/terminal/format.js';
+import { promptHidden, readText } from '../program/terminal/input.js';
+import { printResult } from '../program/terminal/output.js';
 import { deviceLogin } from './device-flow.js';
 
 interface LoginOptions extends OutputOptions {

@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import { signOut } from '#client';
 import { isProblem } from '#problem';
 import { accountCommand, type AccountOptions, withClient } from '../program/connect.js';
-import { accountName, findAccount, forgetAccount, listAccounts } from '../state/accounts.js';
-import { formatTime } from '../terminal/format.js';
-import { printResult } from '../terminal/output.js';
+import { accountName, findAccount, forgetAccount, listAccounts } from '../program/state/accounts.js';
+import { formatTime } from '../program/terminal/format.js';
+import { printResult } from '../program/terminal/output.js';
 
 export function logoutCommand(): Command {
   return accountCommand('logout', 'End the session, and forget it and its cached credentials.', [

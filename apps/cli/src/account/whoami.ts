@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { whoAmI } from '#client';
 import { accountCommand, type AccountOptions, withClient } from '../program/connect.js';
-import { accountName, findAccount, listAccounts } from '../state/accounts.js';
-import { formatFields, formatTime } from '../terminal/format.js';
-import { printResult } from '../terminal/output.js';
+import { accountName, findAccount, listAccounts } from '../program/state/accounts.js';
+import { formatFields, formatTime } from '../program/terminal/format.js';
+import { printResult } from '../program/terminal/output.js';
 
 export function whoamiCommand(): Command {
   return accountCommand('whoami', 'Show the current account, and check that its session holds.', [

@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
-import { banCommand } from './ban.js';
-import { changesCommand } from './changes.js';
-import { dcCommand } from './dc.js';
-import { grantCommand } from './grant.js';
-import { groupCommand } from './group.js';
-import { keyCommand } from './key.js';
-import { namespaceCommand } from './namespace.js';
-import { peerCommand } from './peer.js';
-import { sessionCommand } from './session.js';
-import { userCommand } from './user.js';
-import { vgroupCommand } from './vgroup.js';
+import { changesCommand } from './audit/changes.js';
+import { groupCommand } from './directory/group.js';
+import { sessionCommand } from './directory/session.js';
+import { userCommand } from './directory/user.js';
+import { keyCommand } from './federation/key.js';
+import { peerCommand } from './federation/peer.js';
+import { vgroupCommand } from './federation/vgroup.js';
+import { banCommand } from './policy/ban.js';
+import { grantCommand } from './policy/grant.js';
+import { dcCommand } from './storage/dc.js';
+import { namespaceCommand } from './storage/namespace.js';
 
 export function administrationCommands(): Command[] {
   return [

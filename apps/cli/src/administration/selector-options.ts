@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option } from 'commander';
+import type { Values } from '../program/graphql/api.js';
+import { textOf } from '../program/graphql/layout.js';
+import { formatTime, shellWord } from '../program/terminal/format.js';
 import { byteCount, duration } from '../program/values.js';
-import { formatTime, shellWord } from '../terminal/format.js';
-import type { Values } from './core/api.js';
-import { textOf } from './core/layout.js';
 
 interface MetadataEntry {
   key: string;

@@ -8,10 +8,10 @@ import {
   type ProofMethod,
   type Session,
 } from '#client';
-import { readCertificates } from '../certificate/read-certificates.js';
-import { credentialCacheOf, findAccount } from '../state/accounts.js';
-import { readText } from '../terminal/input.js';
 import { command, type OutputOptions } from './command.js';
+import { readCertificates } from './read-certificates.js';
+import { credentialCacheOf, findAccount } from './state/accounts.js';
+import { readText } from './terminal/input.js';
 
 export interface AccountOptions extends OutputOptions {
   account?: string;

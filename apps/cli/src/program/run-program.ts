@@ -1,8 +1,8 @@
 import { type Command, CommanderError } from 'commander';
 import { codeOf, isProblem, messageOf, Problem } from '#problem';
-import { printable } from '../terminal/format.js';
-import { note, toJson } from '../terminal/output.js';
 import { Interrupted } from './interruption.js';
+import { printable } from './terminal/format.js';
+import { note, toJson } from './terminal/output.js';
 
 const FAILED = 1;
 const MISUSED = 2;

@@ -2,12 +2,12 @@ import { Button, Paper } from '@mantine/core';
 import { IconLock, IconMapOff } from '@tabler/icons-react';
 import { useEffect, useState, useSyncExternalStore, type ReactNode } from 'react';
 import { createBrowserRouter, Link, RouterProvider, useRouteError } from 'react-router';
-import { queryClient } from '../api';
-import { EmptyState, ErrorState, PageHeader } from '../components';
-import { sessionToken, watchSessionToken } from '../session/token';
-import { useViewer, ViewerProvider } from '../session/viewer';
-import { consoleUrl, settings } from '../settings';
-import { SignInAgain } from './doorstep';
+import { queryClient } from '../base/api';
+import { sessionToken, watchSessionToken } from '../base/api/token';
+import { EmptyState, ErrorState, PageHeader } from '../base/components';
+import { SignInAgain } from '../base/components/doorstep';
+import { useViewer, ViewerProvider } from '../base/session/viewer';
+import { consoleUrl, settings } from '../base/settings';
 import { Layout } from './layout';
 import { PAGES, type ConsolePage } from './pages';
 

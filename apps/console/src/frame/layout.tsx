@@ -17,12 +17,12 @@ import { useDidUpdate, useDisclosure } from '@mantine/hooks';
 import { IconChevronDown, IconLogout, IconMoon, IconSun } from '@tabler/icons-react';
 import { Suspense, useRef, type ReactNode } from 'react';
 import { NavLink as RouterLink, Outlet, useLocation } from 'react-router';
-import { useAction } from '../api';
-import { DialogHost, LoadingState, useDialog } from '../components';
-import { signOut } from '../session/sign-in';
-import { useViewer } from '../session/viewer';
-import { settings } from '../settings';
-import logo from './logo.svg';
+import { useAction } from '../base/api';
+import { DialogHost, LoadingState, useDialog } from '../base/components';
+import logo from '../base/components/logo.svg';
+import { signOut } from '../base/session/sign-in';
+import { useViewer } from '../base/session/viewer';
+import { settings } from '../base/settings';
 import { PAGES, SECTIONS } from './pages';
 
 export function Layout(): ReactNode {

@@ -10,7 +10,7 @@ import {
   type Icon,
 } from '@tabler/icons-react';
 import { lazy, type ComponentType } from 'react';
-import type { Viewer } from '../session/viewer';
+import type { Viewer } from '../base/session/viewer';
 import { RESOURCE_PAGES } from './resource-pages';
 
 export const SECTIONS = ['Home', 'Resources', 'Audit', 'Federation', 'Directory', 'Storage', 'Account'] as const;
@@ -33,57 +33,65 @@ const owners = (viewer: Viewer): boolean => viewer.hasStorage && (viewer.oversee
 export const PAGES: ConsolePage[] = [
   {
     path: '/',
-    component: lazy(() => import('../overview/overview-page')),
+    component: lazy(() => import('../administration/overview/overview-page')),
     link: { section: 'Home', label: 'Overview', icon: IconLayoutDashboard },
   },
   ...RESOURCE_PAGES,
   {
     path: '/peers',
-    component: lazy(() => import('../peers/peers-page')),
+    component: lazy(() => import('../administration/peers/peers-page')),
     shownTo: overseers,
     link: { section: 'Federation', label: 'Peers', icon: IconHeartHandshake },
   },
   {
     path: '/virtual-groups',
-    component: lazy(() => import('../virtual-groups/virtual-groups-page')),
+    component: lazy(() => import('../administration/virtual-groups/virtual-groups-page')),
     shownTo: contributors,
     link: { section: 'Federation', label: 'Virtual groups', icon: IconAffiliate },
   },
   {
     path: '/virtual-groups/entry',
-    component: lazy(() => import('../virtual-groups/virtual-group-page')),
+    component: lazy(() => import('../administration/virtual-groups/virtual-group-page')),
     shownTo: contributors,
   },
   {
     path: '/users',
-    component: lazy(() => import('../users/users-page')),
+    component: lazy(() => import('../administration/users/users-page')),
     shownTo: overseers,
     link: { section: 'Directory', label: 'Users', icon: IconUser },
   },
-  { path: '/users/entry', component: lazy(() => import('../users/user-page')), shownTo: overseers },
+  { path: '/users/entry', component: lazy(() => import('../administration/users/user-page')), shownTo: overseers },
   {
     path: '/groups',
-    component: lazy(() => import('../groups/groups-page')),
+    component: lazy(() => import('../administration/groups/groups-page')),
     shownTo: groupManagers,
     link: { section: 'Directory', label: 'Groups', icon: IconUsers },
   },
-  { path: '/groups/entry', component: lazy(() => import('../groups/group-page')), shownTo: groupManagers },
+  {
+    path: '/groups/entry',
+    component: lazy(() => import('../administration/groups/group-page')),
+    shownTo: groupManagers,
+  },
   {
     path: '/namespaces',
-    component: lazy(() => import('../namespaces/namespaces-page')),
+    component: lazy(() => import('../administration/namespaces/namespaces-page')),
     shownTo: owners,
     link: { section: 'Storage', label: 'Namespaces', icon: IconDatabase },
   },
-  { path: '/namespaces/entry', component: lazy(() => import('../namespaces/namespace-page')), shownTo: owners },
+  {
+    path: '/namespaces/entry',
+    component: lazy(() => import('../administration/namespaces/namespace-page')),
+    shownTo: owners,
+  },
   {
     path: '/dcs',
-    component: lazy(() => import('../dcs/dcs-page')),
+    component: lazy(() => import('../administration/dcs/dcs-page')),
     shownTo: (viewer) => viewer.hasStorage && viewer.oversees,
     link: { section: 'Storage', label: 'Storage DCs', icon: IconServer },
   },
   {
     path: '/sessions',
-    component: lazy(() => import('../sessions/sessions-page')),
+    component: lazy(() => import('../administration/sessions/sessions-page')),
     link: { section: 'Account', label: 'My sessions', icon: IconDevices },
   },
 ];

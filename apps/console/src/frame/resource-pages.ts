@@ -9,7 +9,7 @@ import {
   IconShieldCheck,
 } from '@tabler/icons-react';
 import { lazy } from 'react';
-import type { Viewer } from '../session/viewer';
+import type { Viewer } from '../base/session/viewer';
 import type { ConsolePage } from './pages';
 
 const withStorage = ({ hasStorage }: Viewer): boolean => hasStorage;
@@ -20,48 +20,48 @@ const seesPolicy = ({ hasStorage, oversees, ownsNamespaces }: Viewer): boolean =
 export const RESOURCE_PAGES: ConsolePage[] = [
   {
     path: '/access',
-    component: lazy(() => import('../access/access-page')),
+    component: lazy(() => import('../audit/access/access-page')),
     shownTo: seesPolicy,
     link: { section: 'Resources', label: 'Who can access?', icon: IconEye },
   },
   {
     path: '/reach',
-    component: lazy(() => import('../access/reach-page')),
+    component: lazy(() => import('../audit/access/reach-page')),
     shownTo: withStorage,
     link: { section: 'Resources', label: 'Reach', icon: IconRoute },
   },
   {
     path: '/grants',
-    component: lazy(() => import('../grants/grants-page')),
+    component: lazy(() => import('../administration/grants/grants-page')),
     shownTo: seesPolicy,
     link: { section: 'Resources', label: 'Grants', icon: IconShieldCheck },
   },
   {
     path: '/files',
-    component: lazy(() => import('../files/files-page')),
+    component: lazy(() => import('../files/browser/files-page')),
     link: { section: 'Resources', label: 'Files', icon: IconFolder },
   },
   {
     path: '/audit',
-    component: lazy(() => import('../audit/access-log-page')),
+    component: lazy(() => import('../audit/trail/access-log-page')),
     shownTo: withStorage,
     link: { section: 'Audit', label: 'Access log', icon: IconListSearch },
   },
   {
     path: '/changes',
-    component: lazy(() => import('../audit/changes-page')),
+    component: lazy(() => import('../audit/trail/changes-page')),
     shownTo: ({ oversees }) => oversees,
     link: { section: 'Audit', label: 'Changes', icon: IconHistory },
   },
   {
     path: '/usage',
-    component: lazy(() => import('../audit/usage-page')),
+    component: lazy(() => import('../audit/trail/usage-page')),
     shownTo: withStorage,
     link: { section: 'Audit', label: 'Usage', icon: IconChartBar },
   },
   {
     path: '/credentials',
-    component: lazy(() => import('../credentials/credentials-page')),
+    component: lazy(() => import('../files/credentials/credentials-page')),
     link: { section: 'Account', label: 'My credentials', icon: IconKey },
   },
 ];

@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { DcsModule } from '../dcs/dcs.module.js';
-import { KeysModule } from '../keys/keys.module.js';
-import { PlacementModule } from '../placement/placement.module.js';
-import { ReviewsModule } from '../reviews/reviews.module.js';
+import { ReviewsModule } from '../ledger/reviews/reviews.module.js';
+import { DcsModule } from '../storage/dcs/dcs.module.js';
+import { KeysModule } from '../storage/keys/keys.module.js';
+import { PlacementModule } from '../storage/placement/placement.module.js';
 import { NamespacesController } from './namespaces.controller.js';
 import { NamespacesResolver } from './namespaces.resolver.js';
 import { NamespacesService } from './namespaces.service.js';

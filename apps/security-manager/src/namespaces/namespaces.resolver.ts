@@ -15,8 +15,8 @@ import { Database } from '#database';
 import { batched, type Page, PageOf, type RequestContext, SearchArgs } from '#graphql-api';
 import { Access, Caller } from '#service';
 import { administrator, hasNamespaceRight, type Session, signedIn } from '#service-api';
-import { DcProcesses } from '../dcs/dc-processes.js';
-import { Dc } from '../dcs/dc.entity.js';
+import { DcProcesses } from '../storage/dcs/dc-processes.js';
+import { Dc } from '../storage/dcs/dc.entity.js';
 import { Namespace } from './namespace.entity.js';
 import { MAX_OWNERS, NamespacesService, type NewNamespace } from './namespaces.service.js';
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { recordChange } from '#audit/journal';
 import { Database } from '#database';
 import { type Page, paginate, type SearchArgs } from '#graphql-api';
-import { recordChange } from '#journal';
 import { canonicalNamespace, formatPrincipal, lowerAscii, parseNamed, quote } from '#names';
 import { isProblem, Problem } from '#problem';
 import { ServiceSettings } from '#service';
@@ -14,12 +14,12 @@ import {
   requireNamespaceRight,
   type Session,
 } from '#service-api';
-import { DcProcesses } from '../dcs/dc-processes.js';
-import { parseDcId } from '../dcs/dcs.service.js';
-import { NamespaceKeys } from '../keys/namespace-keys.js';
-import { Placements } from '../placement/placements.js';
-import { markDue } from '../reviews/due.js';
-import { ReviewsService } from '../reviews/reviews.service.js';
+import { markDue } from '../ledger/due.js';
+import { ReviewsService } from '../ledger/reviews/reviews.service.js';
+import { DcProcesses } from '../storage/dcs/dc-processes.js';
+import { parseDcId } from '../storage/dcs/dcs.service.js';
+import { NamespaceKeys } from '../storage/keys/namespace-keys.js';
+import { Placements } from '../storage/placement/placements.js';
 import { Namespace } from './namespace.entity.js';
 
 export interface NewNamespace {

@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { SYSTEM } from '#audit/journal';
 import { Database } from '#database';
-import { SYSTEM } from '#journal';
-import { Revoker } from './revoker.js';
+import { Revoker } from '../ledger/revoker.js';
 
 /** Deals with what was minted and revoked in the time that a restore lost, before any DC is told anything. */
 @Injectable()

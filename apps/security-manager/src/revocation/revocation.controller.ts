@@ -2,8 +2,8 @@ import { Body, Controller, HttpCode, Post } from '@nestjs/common';
 import { z } from 'zod';
 import { validate } from '#problem';
 import { Access, anyone } from '#service';
-import { possessionSchema } from '../links/holders.js';
-import { secretSchema } from '../share-links/share-links.service.js';
+import { possessionSchema } from '../issuing/links/holders.js';
+import { secretSchema } from '../issuing/share-links/share-links.service.js';
 import { type Enforcement, RevocationService } from './revocation.service.js';
 
 const handle = z.string().max(64).optional();

@@ -2,8 +2,8 @@ import { Args, Field, ID, Mutation, ObjectType, Resolver } from '@nestjs/graphql
 import { formatPrincipal, parseNamed, parseObjectName } from '#names';
 import { Access, Caller, ServiceSettings } from '#service';
 import { type Session, signedIn } from '#service-api';
+import { Revoker } from '../ledger/revoker.js';
 import { type Enforcement, RevocationService } from './revocation.service.js';
-import { Revoker } from './revoker.js';
 
 @ObjectType({ description: 'A revocation, which every DC that could be reached now enforces.' })
 class Revocation implements Enforcement {

@@ -12,13 +12,13 @@ import {
   type Session,
   type Standing,
 } from '#service-api';
-import { DcProcesses } from '../dcs/dc-processes.js';
-import { Holders, type Possession } from '../links/holders.js';
-import { checkRoomUnder, findLink, type KnownLink } from '../links/link-store.js';
+import { Holders, type Possession } from '../issuing/links/holders.js';
+import { findShareLink } from '../issuing/share-links/share-link-store.js';
+import { lockLedger } from '../ledger/due.js';
+import { checkRoomUnder, findLink, type KnownLink } from '../ledger/link-store.js';
+import { LONGEST_CREDENTIAL_SECONDS, Revoker } from '../ledger/revoker.js';
 import { NamespacesService } from '../namespaces/namespaces.service.js';
-import { lockLedger } from '../reviews/due.js';
-import { findShareLink } from '../share-links/share-link-store.js';
-import { LONGEST_CREDENTIAL_SECONDS, Revoker } from './revoker.js';
+import { DcProcesses } from '../storage/dcs/dc-processes.js';
 
 export interface Enforcement {
   pendingDcs: string[];

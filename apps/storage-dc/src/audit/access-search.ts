@@ -1,7 +1,14 @@
+import { type AccessFilter, type FoundRecord, type FoundRecords, isRefusal, type LogPosition } from '#audit/trail';
 import { Sql } from '#database';
 import { isFolder } from '#names';
-import { type AccessFilter, type FoundRecord, type FoundRecords, isRefusal, type LogPosition } from '#service-api';
-import { anyOf, type KeyKind, keyOf, parseRecords, peopleIn, type StoredRecord } from '../access-log/access-entries.js';
+import {
+  anyOf,
+  type KeyKind,
+  keyOf,
+  parseRecords,
+  peopleIn,
+  type StoredRecord,
+} from '../enforcement/access-log/access-entries.js';
 import { type UsedChain, usedChains } from './used-chains.js';
 
 const ENTRIES_AT_ONCE = 50;

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { AuditSource } from '#audit-trail';
+import { AuditSource } from '#audit/trail';
 import { Database, Transaction } from '#database';
-import { type StoredRecord, parseRecords } from '../access-log/access-entries.js';
-import { DcIdentity } from '../enrolment/enrolment.js';
-import { SecurityManagerClient } from '../enrolment/security-manager-client.js';
+import { DcIdentity } from '../control/enrolment/enrolment.js';
+import { SecurityManagerClient } from '../control/enrolment/security-manager-client.js';
+import { type StoredRecord, parseRecords } from '../enforcement/access-log/access-entries.js';
 import { addTraffic } from './traffic.js';
 import { usedChains } from './used-chains.js';
 

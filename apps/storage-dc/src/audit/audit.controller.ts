@@ -1,13 +1,7 @@
 import { applyDecorators, Body, Controller, HttpCode, Post } from '@nestjs/common';
-import type { Block } from '#audit-chain';
-import { Sealer, type SealedHead } from '#audit-trail';
-import type { ObjectFacts } from '#capability';
-import { Database } from '#database';
-import { refuse, unsafeReadStatement, verifyStatement } from '#federation';
-import { validate } from '#problem';
-import { Access, bearerTokenOf, type AccessRule } from '#service';
+import type { Block } from '#audit/chain';
 import {
-  dcAudience,
+  type FoundRecords,
   MANAGER_TOKEN,
   MAX_USED_CHAINS,
   READ_AUDIT_BLOCKS,
@@ -15,16 +9,23 @@ import {
   READ_FACTS,
   READ_USAGE,
   READ_USED_CHAINS,
+  type SealedHead,
+  Sealer,
   SEARCH_ACCESSES,
-  type FoundRecords,
   type UsageRow,
-} from '#service-api';
-import { AccessLog } from '../access-log/access-log.js';
-import { Unauthenticated } from '../access-log/unauthenticated.js';
-import { Catalog } from '../catalog/catalog.js';
-import { Lookups } from '../catalog/lookups.js';
-import { DcIdentity } from '../enrolment/enrolment.js';
-import { RevocationState } from '../revocations/revocation-state.js';
+} from '#audit/trail';
+import type { ObjectFacts } from '#capability';
+import { Database } from '#database';
+import { refuse, unsafeReadStatement, verifyStatement } from '#federation';
+import { validate } from '#problem';
+import { Access, bearerTokenOf, type AccessRule } from '#service';
+import { dcAudience } from '#service-api';
+import { Bulletin } from '../control/bulletin/bulletin.js';
+import { DcIdentity } from '../control/enrolment/enrolment.js';
+import { AccessLog } from '../enforcement/access-log/access-log.js';
+import { Unauthenticated } from '../enforcement/access-log/unauthenticated.js';
+import { Catalog } from '../storage/catalog/catalog.js';
+import { Lookups } from '../storage/catalog/lookups.js';
 import { searchAccesses } from './access-search.js';
 import { readTraffic } from './traffic.js';
 
@@ -34,7 +35,7 @@ const securityManager: AccessRule<void> = {
   async authenticate(request, locate) {
     const { id, domain } = locate(DcIdentity);
     const token = bearerTokenOf(request, 'This route is for the Security Manager.');
-    const key = locate(RevocationState).get('ticket-key', unsafeReadStatement(MANAGER_TOKEN, token).kid ?? '');
+    const key = locate(Bulletin).get('ticket-key', unsafeReadStatement(MANAGER_TOKEN, token).kid ?? '');
     if (!key) throw refuse(MANAGER_TOKEN, `was not signed by ${domain}`);
     await verifyStatement(MANAGER_TOKEN, token, key, { issuer: domain, audience: dcAudience(id, domain) });
   },

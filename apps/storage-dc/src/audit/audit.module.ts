@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { AuditSource, Sealer } from '#audit-trail';
-import { AccessLogModule } from '../access-log/access-log.module.js';
-import { CatalogModule } from '../catalog/catalog.module.js';
-import { EnrolmentModule } from '../enrolment/enrolment.module.js';
+import { AuditSource, Sealer } from '#audit/trail';
+import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
+import { AccessLogModule } from '../enforcement/access-log/access-log.module.js';
+import { CatalogModule } from '../storage/catalog/catalog.module.js';
 import { AccessSource } from './access-source.js';
 import { AuditController } from './audit.controller.js';
 

@@ -1,6 +1,6 @@
+import { isRefusal, MAX_USAGE_ROWS, USAGE_GROUPINGS, type UsageQuery, type UsageRow } from '#audit/trail';
 import { Sql, Transaction } from '#database';
-import { isRefusal, MAX_USAGE_ROWS, USAGE_GROUPINGS, type UsageQuery, type UsageRow } from '#service-api';
-import type { StoredRecord } from '../access-log/access-entries.js';
+import type { StoredRecord } from '../enforcement/access-log/access-entries.js';
 import { usedChains } from './used-chains.js';
 
 const DAY_MS = 86_400_000;

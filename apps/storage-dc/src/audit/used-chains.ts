@@ -1,8 +1,7 @@
-import type { Link } from '#capability';
-import { inspect } from '#capability';
+import { inspect, type Link } from '#capability';
 import { Sql } from '#database';
 import { isProblem } from '#problem';
-import type { StoredRecord } from '../access-log/access-entries.js';
+import type { StoredRecord } from '../enforcement/access-log/access-entries.js';
 
 export interface UsedChain {
   text: string;

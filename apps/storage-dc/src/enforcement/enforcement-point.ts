@@ -16,10 +16,10 @@ import { problemOfDatabaseError } from '#database';
 import { unixNow } from '#federation';
 import { isProblem, Problem, type ProblemCode } from '#problem';
 import { digestOfShare, type ShareEntry, type TicketClaims } from '#service-api';
-import { AccessLog } from '../access-log/access-log.js';
-import type { Visit } from '../access-log/access-record.js';
-import { Unauthenticated } from '../access-log/unauthenticated.js';
-import { RevocationState } from '../revocations/revocation-state.js';
+import { Bulletin } from '../control/bulletin/bulletin.js';
+import { AccessLog } from './access-log/access-log.js';
+import type { Visit } from './access-log/access-record.js';
+import { Unauthenticated } from './access-log/unauthenticated.js';
 import { Nonces } from './nonces.js';
 import { Tickets } from './tickets.js';
 
@@ -68,13 +68,13 @@ export class EnforcementPoint {
   private readonly shareTokens = new WeakMap<ShareEntry, string>();
 
   constructor(
-    private readonly revocations: RevocationState,
+    private readonly bulletin: Bulletin,
     private readonly nonces: Nonces,
     private readonly tickets: Tickets,
     private readonly accessLog: AccessLog,
     private readonly unauthenticated: Unauthenticated,
   ) {
-    this.verifier = new ChainVerifier(revocations);
+    this.verifier = new ChainVerifier(bulletin);
   }
 
   /** `read` finds the proof in the door's request. A failure is only counted: strangers must not fill the log. */
@@ -82,7 +82,7 @@ export class EnforcementPoint {
     try {
       const proof = read();
       if (!proof) return {};
-      this.revocations.checkCurrent();
+      this.bulletin.checkCurrent();
       if (proof.method === 'share') return this.openShare(proof.secret);
       return { chain: this.verifier.verify(proof), nonce: proof.nonce };
     } catch (error) {
@@ -124,14 +124,19 @@ export class EnforcementPoint {
     ticket: TicketClaims | undefined,
     now = unixNow(),
   ): Access {
-    const { revocations } = this;
+    const { bulletin } = this;
     if (chain) {
-      revocations.checkCurrent();
-      return admit(chain, { namespace, now, revocations, identities: ticket && this.tickets.principalsOf(ticket) });
+      bulletin.checkCurrent();
+      return admit(chain, {
+        namespace,
+        now,
+        revocations: bulletin,
+        identities: ticket && this.tickets.principalsOf(ticket),
+      });
     }
-    const rules = revocations.get('namespace', namespace) && revocations.get('public', namespace)?.rules;
+    const rules = bulletin.get('namespace', namespace) && bulletin.get('public', namespace)?.rules;
     if (!rules) throw credentialRequired();
-    revocations.checkCurrent();
+    bulletin.checkCurrent();
     return accessByRules(
       namespace,
       rules.filter(({ until = Infinity }) => now < until),
@@ -141,12 +146,12 @@ export class EnforcementPoint {
 
   /** The Security Manager stored the chain on a proof of its key, and the secret stands in for its bearer token. */
   private openShare(secret: string): Proved {
-    const share = this.revocations.get('share', digestOfShare(secret));
+    const share = this.bulletin.get('share', digestOfShare(secret));
     if (!share) throw new Problem('bad_proof', 'This DC knows no such link or token. Check that it was copied whole.');
     let token = this.shareTokens.get(share);
     if (token === undefined) {
       const [{ ns, keyId }] = parseChain(share.chain).unsafeLinks;
-      const key = this.revocations.namespaceKey(ns, keyId);
+      const key = this.bulletin.namespaceKey(ns, keyId);
       if (!key) throw new Problem('revoked', 'This link has been revoked. Ask for a new one.');
       token = bearerToken(unsafeRecoverCredential(key.secret, share.chain));
       this.shareTokens.set(share, token);

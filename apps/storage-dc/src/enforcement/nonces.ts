@@ -4,7 +4,7 @@ import type { Nonce, VerifiedChain } from '#capability';
 import { Database } from '#database';
 import { Problem } from '#problem';
 import { Jobs } from '#service';
-import { handleOf } from '../access-log/access-record.js';
+import { handleOf } from './access-log/access-record.js';
 
 const TIDY_MS = 60_000;
 /** Covers the difference between the clocks of the DC's processes and its database. */

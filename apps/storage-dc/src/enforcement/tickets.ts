@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { CLOCK_TOLERANCE_SECONDS, refuse, unixNow, unsafeReadStatement, verifyStatement } from '#federation';
 import { IDENTITY_TICKET, type TicketClaims } from '#service-api';
-import { DcIdentity } from '../enrolment/enrolment.js';
-import { RevocationState } from '../revocations/revocation-state.js';
+import { Bulletin } from '../control/bulletin/bulletin.js';
+import { DcIdentity } from '../control/enrolment/enrolment.js';
 
 /** Checks identity tickets with the Security Manager's public key, and so without asking it. */
 @Injectable()
@@ -11,7 +11,7 @@ export class Tickets {
   private readonly verified = new LRUCache<string, TicketClaims>({ max: 10_000 });
 
   constructor(
-    private readonly state: RevocationState,
+    private readonly bulletin: Bulletin,
     private readonly identity: DcIdentity,
   ) {}
 
@@ -22,13 +22,13 @@ export class Tickets {
   }
 
   principalsOf(claims: TicketClaims): readonly string[] {
-    if (this.state.get('revoked-ticket', claims.jti)) throw refuse(IDENTITY_TICKET, 'has been revoked');
+    if (this.bulletin.get('revoked-ticket', claims.jti)) throw refuse(IDENTITY_TICKET, 'has been revoked');
     return claims.principals;
   }
 
   private async verifyAfresh(ticket: string): Promise<TicketClaims> {
     const { domain } = this.identity;
-    const key = this.state.get('ticket-key', unsafeReadStatement(IDENTITY_TICKET, ticket).kid ?? '');
+    const key = this.bulletin.get('ticket-key', unsafeReadStatement(IDENTITY_TICKET, ticket).kid ?? '');
     if (!key) throw refuse(IDENTITY_TICKET, `was not signed by ${domain}`);
     const claims = await verifyStatement(IDENTITY_TICKET, ticket, key, { issuer: domain, audience: domain });
     this.verified.set(ticket, claims);

@@ -4,7 +4,7 @@ import { Crc64Nvme } from '@aws-sdk/crc64-nvme';
 import { crc32c } from '@node-rs/crc32';
 import adler from 'adler-32';
 import { Problem } from '#problem';
-import type { StoredObject } from '../catalog/stored-object.js';
+import type { StoredObject } from '../storage/catalog/stored-object.js';
 
 export interface Checksum {
   update(chunk: Buffer): unknown;

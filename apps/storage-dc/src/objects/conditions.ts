@@ -1,5 +1,5 @@
 import { Problem } from '#problem';
-import { etagOf, type StoredObject } from '../catalog/stored-object.js';
+import { etagOf, type StoredObject } from '../storage/catalog/stored-object.js';
 
 /** Entity tags with their quotes and any `W/`, or `*` for any object. */
 export type Tags = readonly string[] | '*';

@@ -2,12 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import { unixNow } from '#federation';
-import { AccessLog } from '../access-log/access-log.js';
-import { Catalog } from '../catalog/catalog.js';
-import type { StoredObject } from '../catalog/stored-object.js';
+import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
+import { Catalog } from '../storage/catalog/catalog.js';
+import { checkLabels, type Labels } from '../storage/catalog/labels.js';
+import type { StoredObject } from '../storage/catalog/stored-object.js';
 import { checkWriteConditions, type Conditions } from './conditions.js';
-import { checkLabels, type Labels } from './labels.js';
 import { requireLocal, Sources } from './sources.js';
 
 export interface MetadataUpdate {

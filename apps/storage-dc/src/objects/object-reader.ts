@@ -1,16 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import type { Authorized } from '#capability';
-import { type Access } from '#capability';
+import type { Access, Authorized } from '#capability';
 import { isProblem } from '#problem';
-import { AccessLog } from '../access-log/access-log.js';
-import type { ByteRange } from '../blobs/blob-store.js';
-import { admits } from '../catalog/admission.js';
-import { LastAccess } from '../catalog/last-access.js';
-import { Lookups } from '../catalog/lookups.js';
-import type { StoredObject } from '../catalog/stored-object.js';
+import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
 import { Contents } from '../replication/contents.js';
+import type { ByteRange } from '../storage/blobs/blob-store.js';
+import { admits } from '../storage/catalog/admission.js';
+import { LastAccess } from '../storage/catalog/last-access.js';
+import { Lookups } from '../storage/catalog/lookups.js';
+import type { StoredObject } from '../storage/catalog/stored-object.js';
 import { type Conditions, isNotModified } from './conditions.js';
 
 export interface Found<I extends 'read' | 'head'> {

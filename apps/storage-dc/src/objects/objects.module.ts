@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { AccessLogModule } from '../access-log/access-log.module.js';
-import { BlobsModule } from '../blobs/blobs.module.js';
-import { CatalogModule } from '../catalog/catalog.module.js';
+import { AccessLogModule } from '../enforcement/access-log/access-log.module.js';
 import { ReplicationModule } from '../replication/replication.module.js';
+import { BlobsModule } from '../storage/blobs/blobs.module.js';
+import { CatalogModule } from '../storage/catalog/catalog.module.js';
 import { Conflicts } from './conflicts.js';
 import { MetadataWriter } from './metadata-writer.js';
 import { ObjectCopier } from './object-copier.js';

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { quote } from '#names';
 import { Problem } from '#problem';
-import { LastAccess } from '../catalog/last-access.js';
-import { Lookups } from '../catalog/lookups.js';
-import { isLocal, type StoredObject } from '../catalog/stored-object.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
 import { Repairs } from '../replication/repairs.js';
+import { LastAccess } from '../storage/catalog/last-access.js';
+import { Lookups } from '../storage/catalog/lookups.js';
+import { isLocal, type StoredObject } from '../storage/catalog/stored-object.js';
 
 /** Prepares a change that makes a version from one that exists. */
 @Injectable()

@@ -4,10 +4,10 @@ import { Injectable } from '@nestjs/common';
 import { quote } from '#names';
 import { Problem } from '#problem';
 import { Log } from '#service';
-import { openContent } from '../blobs/blob-content.js';
-import { type BlobReader, BlobStore, type ByteRange } from '../blobs/blob-store.js';
-import { chunksOf, readExactly } from '../blobs/read-exactly.js';
-import { isLocal, type StoredObject } from '../catalog/stored-object.js';
+import { openContent } from '../storage/blobs/blob-content.js';
+import { type BlobReader, BlobStore, type ByteRange } from '../storage/blobs/blob-store.js';
+import { chunksOf, readExactly } from '../storage/blobs/read-exactly.js';
+import { isLocal, type StoredObject } from '../storage/catalog/stored-object.js';
 import { ReplicaClient } from './replica-client.js';
 
 const AT_ONCE_BYTES = 128 * 1024;

@@ -3,11 +3,11 @@ import { Database } from '#database';
 import { FeedLog } from '#feed';
 import { Jobs } from '#service';
 import type { Replica } from '#service-api';
-import { Garbage } from '../blobs/garbage.js';
-import { namespaceLock } from '../catalog/name-rows.js';
-import { replicationTopic } from '../catalog/published-state.js';
-import { Placement } from '../placement/placement.js';
-import { Quotas } from '../quotas/quotas.js';
+import { Placement } from '../control/placement/placement.js';
+import { Garbage } from '../storage/blobs/garbage.js';
+import { namespaceLock } from '../storage/catalog/name-rows.js';
+import { replicationTopic } from '../storage/catalog/published-state.js';
+import { Quotas } from '../storage/quotas/quotas.js';
 import { sourceOf } from './replica-sink.js';
 
 const ERASE_MS = 2000;

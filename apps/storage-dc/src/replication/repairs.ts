@@ -2,12 +2,12 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@
 import { Database } from '#database';
 import { codeOf, isProblem, Problem } from '#problem';
 import { type Job, Jobs, Log } from '#service';
-import { BlobStore, type StagedBlob } from '../blobs/blob-store.js';
-import { Garbage } from '../blobs/garbage.js';
-import { holdName } from '../catalog/name-rows.js';
-import { isLocal, type StoredObject } from '../catalog/stored-object.js';
-import { BLOBS_WANTED, wantBlobs } from '../catalog/wanted-blobs.js';
-import { Meter } from '../objects/meter.js';
+import { BlobStore, type StagedBlob } from '../storage/blobs/blob-store.js';
+import { Garbage } from '../storage/blobs/garbage.js';
+import { Meter } from '../storage/blobs/meter.js';
+import { holdName } from '../storage/catalog/name-rows.js';
+import { isLocal, type StoredObject } from '../storage/catalog/stored-object.js';
+import { BLOBS_WANTED } from '../storage/catalog/wanted-blobs.js';
 import { contentUnavailable } from './contents.js';
 import { ReplicaClient } from './replica-client.js';
 
@@ -56,34 +56,6 @@ export class Repairs implements OnApplicationBootstrap, OnModuleDestroy {
 
   async onModuleDestroy(): Promise<void> {
     await Promise.allSettled([...this.running.values()].map(({ done }) => done));
-  }
-
-  /** Marks every version with this blob, or clears the mark. The blob is kept until a good copy has replaced it. */
-  report(blob: string, damaged: boolean): Promise<void> {
-    return this.database.transaction(async (tx) => {
-      const named = await tx.rows<Want>(
-        'SELECT DISTINCT namespace, name FROM versions WHERE blob = $1 AND damaged <> $2 ORDER BY 1, 2',
-        [blob, damaged],
-      );
-      for (const { namespace, name } of named) {
-        const { versions } = await holdName(tx, namespace, name);
-        for (const table of ['objects', 'conflicts']) {
-          await tx.rows(`UPDATE ${table} SET damaged = $4 WHERE namespace = $1 AND name = $2 AND blob = $3`, [
-            namespace,
-            name,
-            blob,
-            damaged,
-          ]);
-        }
-        if (damaged)
-          await wantBlobs(
-            tx,
-            namespace,
-            versions.filter((version) => version.blob === blob),
-          );
-      }
-      tx.afterCommit(() => this.database.signals.send(BLOBS_WANTED));
-    });
   }
 
   /** A version made from another must have its content here: the replica that has it may be about to let it go. */

@@ -5,11 +5,11 @@ import { feedPageSchema, feedQueryString, type FeedSource } from '#feed';
 import { Outbound } from '#outbound';
 import { OwnDomainOutbound } from '#service';
 import { dcAudience, type Replica } from '#service-api';
-import type { ByteRange } from '../blobs/blob-store.js';
-import type { StoredObject } from '../catalog/stored-object.js';
-import { dcToken } from '../enrolment/dc-token.js';
-import { DcIdentity } from '../enrolment/enrolment.js';
-import { Placement } from '../placement/placement.js';
+import { dcToken } from '../control/enrolment/dc-token.js';
+import { DcIdentity } from '../control/enrolment/enrolment.js';
+import { Placement } from '../control/placement/placement.js';
+import type { ByteRange } from '../storage/blobs/blob-store.js';
+import type { StoredObject } from '../storage/catalog/stored-object.js';
 
 export const REPLICATION_PATH = '/replication/v1/:namespace';
 

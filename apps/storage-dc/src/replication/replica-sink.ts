@@ -2,11 +2,11 @@ import { Database } from '#database';
 import { databaseSink, type FeedPage, type FeedSink, storedCursor } from '#feed';
 import { parseObjectName } from '#names';
 import { validate } from '#problem';
-import { Catalog } from '../catalog/catalog.js';
-import { type Context, covers } from '../catalog/name-state.js';
-import { OBJECT_KEY_PREFIX, type PublishedState, publishedStateSchema } from '../catalog/published-state.js';
-import { BLOBS_WANTED } from '../catalog/wanted-blobs.js';
-import { checkLabels } from '../objects/labels.js';
+import { Catalog } from '../storage/catalog/catalog.js';
+import { checkLabels } from '../storage/catalog/labels.js';
+import { type Context, covers } from '../storage/catalog/name-state.js';
+import { OBJECT_KEY_PREFIX, type PublishedState, publishedStateSchema } from '../storage/catalog/published-state.js';
+import { BLOBS_WANTED } from '../storage/catalog/wanted-blobs.js';
 
 /** Names merged in one transaction, during which local writers of those names wait. */
 const CHUNK = 50;

@@ -7,12 +7,12 @@ import { FeedLog, type FeedPage, feedQuerySchema } from '#feed';
 import { Problem, validate } from '#problem';
 import { Access, type AccessRule, bearerTokenOf } from '#service';
 import { DC_TOKEN, dcAudience } from '#service-api';
-import { type BlobContent, openContent } from '../blobs/blob-content.js';
-import { BlobStore } from '../blobs/blob-store.js';
-import { chunksOf } from '../blobs/read-exactly.js';
-import { replicationTopic } from '../catalog/published-state.js';
-import { DcIdentity } from '../enrolment/enrolment.js';
-import { Placement } from '../placement/placement.js';
+import { DcIdentity } from '../control/enrolment/enrolment.js';
+import { Placement } from '../control/placement/placement.js';
+import { type BlobContent, openContent } from '../storage/blobs/blob-content.js';
+import { BlobStore } from '../storage/blobs/blob-store.js';
+import { chunksOf } from '../storage/blobs/read-exactly.js';
+import { replicationTopic } from '../storage/catalog/published-state.js';
 import { REPLICATION_PATH } from './replica-client.js';
 
 const size = z.coerce.number().int().nonnegative();

@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { BlobsModule } from '../blobs/blobs.module.js';
-import { CatalogModule } from '../catalog/catalog.module.js';
-import { EnrolmentModule } from '../enrolment/enrolment.module.js';
-import { PlacementModule } from '../placement/placement.module.js';
+import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
+import { PlacementModule } from '../control/placement/placement.module.js';
+import { BlobsModule } from '../storage/blobs/blobs.module.js';
+import { CatalogModule } from '../storage/catalog/catalog.module.js';
 import { Contents } from './contents.js';
 import { Departures } from './departures.js';
 import { Repairs } from './repairs.js';

@@ -3,8 +3,8 @@ import { Database } from '#database';
 import { Follower, FollowerSet } from '#feed';
 import { FeedLags, Jobs, Log } from '#service';
 import type { Replica } from '#service-api';
-import { Catalog } from '../catalog/catalog.js';
-import { Placement } from '../placement/placement.js';
+import { Placement } from '../control/placement/placement.js';
+import { Catalog } from '../storage/catalog/catalog.js';
 import { ReplicaClient } from './replica-client.js';
 import { ReplicaSink, sourceOf } from './replica-sink.js';
 

@@ -2,7 +2,7 @@ import { Global, Module } from '@nestjs/common';
 import { Database } from '#database';
 import { Vault } from '#secrets';
 import { ServiceSettings } from '#service';
-import { UasConfiguration } from '../options.js';
+import { UasConfiguration } from '../settings/options.js';
 import { DomainController } from './domain.controller.js';
 import { DomainResolver } from './domain.resolver.js';
 import { OwnDomain } from './own-domain.js';

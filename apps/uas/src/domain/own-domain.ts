@@ -16,7 +16,7 @@ import {
 } from '#federation';
 import type { Vault } from '#secrets';
 import type { ServiceSettings } from '#service';
-import { UasConfiguration } from '../options.js';
+import { UasConfiguration } from '../settings/options.js';
 import { type DomainKey, ensureDomainKeys, readDomainKeys } from './domain-keys.js';
 
 export type PublishedDescriptor = Pick<Descriptor, 'rootKey' | 'keys' | 'services' | 'tlsCa'> & {

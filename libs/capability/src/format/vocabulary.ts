@@ -59,3 +59,9 @@ export interface Credential {
   key: string;
   endpoints: string[];
 }
+
+export interface S3Keys {
+  accessKeyId: string;
+  secretAccessKey: string;
+  sessionToken: string;
+}

@@ -4,15 +4,9 @@ import { lastOf, parseChain } from '../format/chain.js';
 import { malformed } from '../format/fields.js';
 import { keyOf, labelled, sameBytes } from '../format/keys.js';
 import { LIMITS } from '../format/limits.js';
-import type { Credential } from '../format/vocabulary.js';
+import type { Credential, S3Keys } from '../format/vocabulary.js';
 import { badProof, headerOf, type HttpRequest, type Proof, splitTarget } from './proof.js';
 import { ALGORITHM, type ChunkSeed, signingKeyOf, signWithKey } from './sigv4-signature.js';
-
-export interface S3Keys {
-  accessKeyId: string;
-  secretAccessKey: string;
-  sessionToken: string;
-}
 
 export interface SigV4Proof extends Proof<'sigv4'> {
   /** What the client signed about the body. The caller must compare the body with it. */

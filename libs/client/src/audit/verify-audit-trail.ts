@@ -1,4 +1,4 @@
-import { verifyLog, type Block, type KeptCheckpoint, type LogVerdict } from '#audit-chain';
+import { verifyLog, type Block, type KeptCheckpoint, type LogVerdict } from '#audit/chain';
 import { quote } from '#names';
 import { isProblem, Problem } from '#problem';
 import { Client } from '../client.js';

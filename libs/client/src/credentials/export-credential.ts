@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { bearerToken, inspect, s3Keys } from '#capability';
-import { bearerSettings, rcloneSettings, s3Settings, type Settings, webDavSettings } from '#client-settings';
 import { serviceUrlSchema } from '#names';
 import { messageOf, Problem, validate } from '#problem';
 import { Client, CORE } from '../client.js';
 import { callAsHolder, type HolderOptions } from '../core/possession.js';
+import { bearerSettings, rcloneSettings, s3Settings, type Settings, webDavSettings } from '../settings.js';
 import { shareLinkSchema } from '../share-links/share-link.js';
 import { type CredentialFile, delegate } from './credential-file.js';
 

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { inspect, narrowRules, rulesCover } from '#capability';
 import { Database } from '#database';
 import { anchorOf } from '#service-api';
-import { overlappingGrants } from '../../../../apps/aas/src/decisions/overlapping-grants.js';
-import { deriveRules } from '../../../../apps/aas/src/grants/grant-rules.js';
+import { overlappingGrants } from '../../../../apps/aas/src/decisions/credentials/overlapping-grants.js';
+import { deriveRules } from '../../../../apps/aas/src/policy/grants/grant-rules.js';
 import { pair, startDomain } from '../../../harness/index.js';
 
 let south, north;

@@ -2,12 +2,12 @@ import { decodeJwt } from 'jose';
 import { Database } from '#database';
 import { ASSERTION, formatFederationEntry, MEMBERSHIP_CERTIFICATE } from '#federation';
 import { FeedLog } from '#feed';
-import { Decider } from '../../../../apps/aas/src/decisions/decider.js';
-import { deriveRules } from '../../../../apps/aas/src/grants/grant-rules.js';
-import { TrustFeeds } from '../../../../apps/aas/src/trust/trust-feeds.js';
+import { Decider } from '../../../../apps/aas/src/decisions/credentials/decider.js';
+import { deriveRules } from '../../../../apps/aas/src/policy/grants/grant-rules.js';
+import { TrustFeeds } from '../../../../apps/aas/src/trust/domains/trust-feeds.js';
 import { Trust } from '../../../../apps/aas/src/trust/trust.js';
 import { OwnDomain } from '../../../../apps/uas/src/domain/own-domain.js';
-import { topicOf } from '../../../../apps/uas/src/federation/topic.js';
+import { topicOf } from '../../../../apps/uas/src/federation/exchange/topic.js';
 import {
   contribute,
   formVirtualGroup,

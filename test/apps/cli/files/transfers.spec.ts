@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { Client, delegate, getObject, listConflicts, listObjects, putObject, signIn, statObject } from '#client';
-import { LocalSide } from '../../../../apps/cli/src/transfer/local-side.js';
+import { LocalSide } from '../../../../apps/cli/src/files/transfer/local-side.js';
 import { cleanUp, Person, scratch, startHansa, until } from '../../../harness/command.js';
 import { eventually, startDomain } from '../../../harness/index.js';
 

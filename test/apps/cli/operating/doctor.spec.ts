@@ -2,11 +2,11 @@ import { X509Certificate } from 'node:crypto';
 import { chmodSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { createCa, issueServerCertificate } from '#pki';
-import { judgeCertificate } from '../../../../apps/cli/src/doctor/certificates.js';
-import { judgeDatabase } from '../../../../apps/cli/src/doctor/database.js';
-import { judgeSpace } from '../../../../apps/cli/src/doctor/disks.js';
-import { examine } from '../../../../apps/cli/src/doctor/examine.js';
-import { saveAccount } from '../../../../apps/cli/src/state/accounts.js';
+import { judgeCertificate } from '../../../../apps/cli/src/operating/doctor/certificates.js';
+import { judgeDatabase } from '../../../../apps/cli/src/operating/doctor/database.js';
+import { judgeSpace } from '../../../../apps/cli/src/operating/doctor/disks.js';
+import { examine } from '../../../../apps/cli/src/operating/doctor/examine.js';
+import { saveAccount } from '../../../../apps/cli/src/program/state/accounts.js';
 import { cleanUp, scratch, startHansa } from '../../../harness/command.js';
 import { freePort, pair, startDomain } from '../../../harness/index.js';
 

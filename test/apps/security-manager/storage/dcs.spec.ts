@@ -9,7 +9,7 @@ import {
   securityManagerAudience,
   unsealNamespaceKey,
 } from '#service-api';
-import { DcProcesses } from '../../../../apps/security-manager/src/dcs/dc-processes.js';
+import { DcProcesses } from '../../../../apps/security-manager/src/storage/dcs/dc-processes.js';
 import { eventually, http, ok, startDomain } from '../../../harness/index.js';
 
 let south;

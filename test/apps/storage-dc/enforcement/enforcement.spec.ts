@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { bearerToken, channelToken, delegate, formatContentDigest, handlesOf, signRequest } from '#capability';
 import { unixNow } from '#federation';
-import { Mirror } from '../../../../apps/storage-dc/src/revocations/mirror.js';
+import { Mirror } from '../../../../apps/storage-dc/src/control/bulletin/mirror.js';
 import { eventually, http } from '../../../harness/index.js';
 import { NAMESPACE, startRig } from '../rig.js';
 

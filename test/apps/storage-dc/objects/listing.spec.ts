@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { bearerToken, selectorMatches } from '#capability';
-import { Catalog } from '../../../../apps/storage-dc/src/catalog/catalog.js';
+import { Catalog } from '../../../../apps/storage-dc/src/storage/catalog/catalog.js';
 import { http } from '../../../harness/index.js';
 import { NAMESPACE, startRig } from '../rig.js';
 

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { bearerToken, formatContentDigest, handlesOf } from '#capability';
 import { Database } from '#database';
 import { FeedLog } from '#feed';
-import { Garbage } from '../../../../apps/storage-dc/src/blobs/garbage.js';
-import { Lookups } from '../../../../apps/storage-dc/src/catalog/lookups.js';
+import { Garbage } from '../../../../apps/storage-dc/src/storage/blobs/garbage.js';
+import { Lookups } from '../../../../apps/storage-dc/src/storage/catalog/lookups.js';
 import { eventually, http } from '../../../harness/index.js';
 import { NAMESPACE, startRig } from '../rig.js';
 

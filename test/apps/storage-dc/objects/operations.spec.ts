@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { jest } from '@jest/globals';
 import sharp from 'sharp';
-import { BlobStore } from '../../../../apps/storage-dc/src/blobs/blob-store.js';
+import { BlobStore } from '../../../../apps/storage-dc/src/storage/blobs/blob-store.js';
 import { eventually, http } from '../../../harness/index.js';
 import { startRig } from '../rig.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { bearerToken, delegate } from '#capability';
-import { Uploads } from '../../../../apps/storage-dc/src/uploads/uploads.js';
+import { Uploads } from '../../../../apps/storage-dc/src/objects/uploads/uploads.js';
 import { http } from '../../../harness/index.js';
 import { NAMESPACE, startRig } from '../rig.js';
 

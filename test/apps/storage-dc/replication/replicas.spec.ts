@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { bearerToken, delegate } from '#capability';
-import { Garbage } from '../../../../apps/storage-dc/src/blobs/garbage.js';
-import { dcToken } from '../../../../apps/storage-dc/src/enrolment/dc-token.js';
-import { DcIdentity } from '../../../../apps/storage-dc/src/enrolment/enrolment.js';
+import { dcToken } from '../../../../apps/storage-dc/src/control/enrolment/dc-token.js';
+import { DcIdentity } from '../../../../apps/storage-dc/src/control/enrolment/enrolment.js';
 import { Repairs } from '../../../../apps/storage-dc/src/replication/repairs.js';
+import { Garbage } from '../../../../apps/storage-dc/src/storage/blobs/garbage.js';
 import { eventually, http, ok, pair, startDomain } from '../../../harness/index.js';
 
 let south;

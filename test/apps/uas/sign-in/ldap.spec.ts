@@ -1,7 +1,7 @@
 import { Attribute, Change } from 'ldapts';
 import { createCa, issueServerCertificate } from '#pki';
 import { uasOptionsSchema } from '#uas';
-import { LdapSignIn } from '../../../../apps/uas/src/ldap/ldap-sign-in.js';
+import { LdapSignIn } from '../../../../apps/uas/src/sign-in/ldap/ldap-sign-in.js';
 import { eventually, http, startDomain, wordingOf } from '../../../harness/index.js';
 import { READER, SLAPD, startSlapd, SUFFIX } from './slapd.js';
 

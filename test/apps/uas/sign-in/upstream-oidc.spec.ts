@@ -1,7 +1,7 @@
 import { Agent } from 'undici';
 import { createCa, issueServerCertificate } from '#pki';
 import { uasOptionsSchema } from '#uas';
-import { UpstreamSignIn } from '../../../../apps/uas/src/upstream-oidc/upstream-sign-in.js';
+import { UpstreamSignIn } from '../../../../apps/uas/src/sign-in/upstream-oidc/upstream-sign-in.js';
 import { startDomain } from '../../../harness/index.js';
 import { createUpstreamProvider } from '../../../harness/upstream-provider.js';
 

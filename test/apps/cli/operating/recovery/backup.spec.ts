@@ -1,13 +1,14 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { bearerToken } from '#capability';
 import { Maintenance } from '#database';
 import { findEmbeddedPostgres } from '#embedded-postgres';
 import { BLOB_REMOVAL_LOCK } from '#storage-dc';
-import { backUp } from '../../../../../apps/cli/src/recovery/backup.js';
-import { markRestored } from '../../../../../apps/cli/src/recovery/mark-restored.js';
-import { restore } from '../../../../../apps/cli/src/recovery/restore.js';
-import { Garbage } from '../../../../../apps/storage-dc/src/blobs/garbage.js';
+import { backUp } from '../../../../../apps/cli/src/operating/recovery/backup.js';
+import { markRestored } from '../../../../../apps/cli/src/operating/recovery/mark-restored.js';
+import { restore } from '../../../../../apps/cli/src/operating/recovery/restore.js';
+import { Garbage } from '../../../../../apps/storage-dc/src/storage/blobs/garbage.js';
 import { version } from '../../../../../package.json';
 import { cleanUp, Person, scratch, startHansa } from '../../../../harness/command.js';
 import {
@@ -23,7 +24,6 @@ import {
   shareLink,
   TestDomain,
 } from '../../../../harness/index.js';
-import { bearerToken } from '#capability';
 import { printed } from './quiet.js';
 
 jest.setTimeout(180_000);

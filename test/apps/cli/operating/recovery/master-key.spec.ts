@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { Database } from '#database';
 import { Vault, vaultMigration } from '#secrets';
-import { add, retireOthers, rotate } from '../../../../../apps/cli/src/recovery/master-key.js';
+import { add, retireOthers, rotate } from '../../../../../apps/cli/src/operating/recovery/master-key.js';
 import { cleanUp, Person, scratch } from '../../../../harness/command.js';
 import { freshDatabase } from '../../../../harness/index.js';
 import { printed } from './quiet.js';

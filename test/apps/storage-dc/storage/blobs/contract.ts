@@ -1,6 +1,6 @@
 import { createCipheriv, createHash, randomUUID } from 'node:crypto';
-import { digestContent } from '../../../../../apps/storage-dc/src/blobs/blob-content.js';
-import { readExactly } from '../../../../../apps/storage-dc/src/blobs/read-exactly.js';
+import { digestContent } from '../../../../../apps/storage-dc/src/storage/blobs/blob-content.js';
+import { readExactly } from '../../../../../apps/storage-dc/src/storage/blobs/read-exactly.js';
 
 export const MIB = 1024 * 1024;
 export const FIRST = '00000000-0000-0000-0000-000000000000';

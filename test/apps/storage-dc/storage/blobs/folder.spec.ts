@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { openBlobStore } from '../../../../../apps/storage-dc/src/blobs/open-blob-store.js';
+import { openBlobStore } from '../../../../../apps/storage-dc/src/storage/blobs/open-blob-store.js';
 import { blobStoreContract } from './contract.js';
 
 let directory;

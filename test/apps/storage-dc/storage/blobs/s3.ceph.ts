@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { connect as dial, createServer } from 'node:net';
 import pMap from 'p-map';
 import { bearerToken } from '#capability';
-import { blobOptionsSchema } from '../../../../../apps/storage-dc/src/blobs/blob-options.js';
-import { readExactly } from '../../../../../apps/storage-dc/src/blobs/read-exactly.js';
-import { connect } from '../../../../../apps/storage-dc/src/blobs/s3/client.js';
-import { MAX_PARTS, PART_PLAN } from '../../../../../apps/storage-dc/src/blobs/s3/parts.js';
-import { S3BlobStore } from '../../../../../apps/storage-dc/src/blobs/s3/s3-blob-store.js';
-import { Scrubber } from '../../../../../apps/storage-dc/src/scrubbing/scrubber.js';
+import { blobOptionsSchema } from '../../../../../apps/storage-dc/src/settings/blobs.js';
+import { readExactly } from '../../../../../apps/storage-dc/src/storage/blobs/read-exactly.js';
+import { connect } from '../../../../../apps/storage-dc/src/storage/blobs/s3/client.js';
+import { MAX_PARTS, PART_PLAN } from '../../../../../apps/storage-dc/src/storage/blobs/s3/parts.js';
+import { S3BlobStore } from '../../../../../apps/storage-dc/src/storage/blobs/s3/s3-blob-store.js';
+import { Scrubber } from '../../../../../apps/storage-dc/src/storage/scrubbing/scrubber.js';
 import { eventually, http, startDomain } from '../../../../harness/index.js';
 import { blobStoreContract, bytesOf, chunksOf, kept, listed, MIB, read, sha256 } from './contract.js';
 

@@ -1,9 +1,9 @@
 import { readFile, rename, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { bearerToken } from '#capability';
-import { BlobStore } from '../../../../../apps/storage-dc/src/blobs/blob-store.js';
-import { Scrubber } from '../../../../../apps/storage-dc/src/scrubbing/scrubber.js';
-import { StoreMark } from '../../../../../apps/storage-dc/src/scrubbing/store-mark.js';
+import { BlobStore } from '../../../../../apps/storage-dc/src/storage/blobs/blob-store.js';
+import { Scrubber } from '../../../../../apps/storage-dc/src/storage/scrubbing/scrubber.js';
+import { StoreMark } from '../../../../../apps/storage-dc/src/storage/scrubbing/store-mark.js';
 import { eventually, http, startDomain } from '../../../../harness/index.js';
 import { bytesOf, sha256 } from '../blobs/contract.js';
 

@@ -1,0 +1,86 @@
+import { Injectable } from '@nestjs/common';
+import { LIMITS, narrowRules, OPERATIONS, type Rule } from '#capability';
+import { Database } from '#database';
+import { isProblem, Problem } from '#problem';
+import type { Decision } from '#service-api';
+import { Bans } from '../../policy/bans/bans.js';
+import type { Belief } from '../../trust/trust.js';
+import { ExternalDecisions } from '../decision-points/external-decisions.js';
+import { coveredUntil } from './covered-until.js';
+import { overlappingGrants, tooManyRules } from './overlapping-grants.js';
+
+const MAX_DOUBTS_SHOWN = 5;
+
+/** Made only of what is known of the user, so that it reads the same whether or not the namespace exists. */
+export function notGranted({ standing, introduced, doubts }: Belief, namespace: string): Problem {
+  const sentences = [
+    `Nothing that was asked for in ${namespace} is granted to ${standing.subject}.`,
+    ...doubts
+      .slice(0, MAX_DOUBTS_SHOWN)
+      .map(({ virtualGroup, because }) => `${virtualGroup} does not count: ${because}.`),
+    ...(doubts.length > MAX_DOUBTS_SHOWN ? [`Nor do ${doubts.length - MAX_DOUBTS_SHOWN} more virtual groups.`] : []),
+    ...(introduced ? [`${standing.domain} is known here only by introduction, so only virtual groups count.`] : []),
+    "Check the namespace's name, or ask its owner for a grant.",
+  ];
+  return new Problem('not_granted', sentences.join(' '));
+}
+
+/** Turns what is believed of a user into the rules of a credential: by bans, ownership, a decision point, then grants. */
+@Injectable()
+export class Decider {
+  constructor(
+    private readonly database: Database,
+    private readonly bans: Bans,
+    private readonly external: ExternalDecisions,
+  ) {}
+
+  async decide(
+    belief: Belief,
+    namespace: string,
+    owners: readonly string[],
+    requested: readonly Rule[] = [{ ops: [...OPERATIONS] }],
+    withoutGrant?: string,
+  ): Promise<Decision> {
+    await this.bans.check(belief.standing, namespace);
+    const decision = await this.decideUncapped(belief, namespace, owners, requested, withoutGrant);
+    const { until } = belief;
+    return until === undefined ? decision : { ...decision, until: Math.min(until, decision.until ?? until) };
+  }
+
+  private async decideUncapped(
+    belief: Belief,
+    namespace: string,
+    owners: readonly string[],
+    requested: readonly Rule[],
+    withoutGrant?: string,
+  ): Promise<Decision> {
+    const { standing, principals } = belief;
+    const owning = owners.filter((owner) => principals.includes(owner));
+    if (owning.length > 0) {
+      return { standing, ...narrowRules([{ ops: [...OPERATIONS] }], requested), grants: [], principals: owning };
+    }
+    const external = await this.external.decide(belief, namespace, requested).catch((error: unknown) => {
+      throw isProblem(error, 'not_granted') ? notGranted(belief, namespace) : error;
+    });
+    if (external) return external;
+    const grants = await overlappingGrants(
+      this.database,
+      namespace,
+      [...principals, 'public'],
+      requested,
+      withoutGrant,
+    );
+    const { rules, exact } = narrowRules(grants, requested);
+    if (rules.length === 0) throw notGranted(belief, namespace);
+    if (rules.length > LIMITS.rulesPerLink) throw tooManyRules();
+    const all = (field: 'id' | 'principal'): string[] => [...new Set(grants.map((grant) => grant[field]))];
+    return {
+      standing,
+      rules,
+      exact,
+      grants: all('id'),
+      principals: all('principal'),
+      until: coveredUntil(grants, rules),
+    };
+  }
+}

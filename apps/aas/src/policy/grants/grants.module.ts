@@ -1,0 +1,14 @@
+import { Module } from '@nestjs/common';
+import { TrustModule } from '../../trust/trust.module.js';
+import { GrantEnds } from './grant-ends.js';
+import { Grantees } from './grantees.js';
+import { GrantsResolver } from './grants.resolver.js';
+import { GrantsService } from './grants.service.js';
+import { PublicRules } from './public-rules.js';
+
+@Module({
+  imports: [TrustModule],
+  providers: [Grantees, GrantsService, GrantsResolver, GrantEnds, PublicRules],
+  exports: [Grantees, PublicRules],
+})
+export class GrantsModule {}

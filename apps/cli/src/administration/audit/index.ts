@@ -1,0 +1,16 @@
+import { Command } from 'commander';
+import { family } from '../../program/graphql/define.js';
+import { searchCommand } from './search.js';
+import { usageCommand } from './usage.js';
+import { verifyCommand } from './verify.js';
+import { reachCommand, whoCanCommand } from './who-can.js';
+
+export function auditCommands(): Command[] {
+  const usage = ['hansa audit search --person member@north.example', 'hansa audit verify'];
+  const audit = family('audit', 'Search, add up and verify the audit trail.', usage, [
+    searchCommand(),
+    usageCommand(),
+    verifyCommand(),
+  ]);
+  return [whoCanCommand(), reachCommand(), audit];
+}

@@ -1,0 +1,156 @@
+import { z } from 'zod';
+import { bearerToken, delegate, expiryOf } from '#capability/browser';
+import { ApiError, type RequestOptions, send } from '../../base/api';
+import { lastSegment } from '../../resources/object-name';
+import { openElsewhere, saveFile } from '../../resources/save-file';
+import { domainOf, type Held, issue } from '../credentials/issuance';
+
+const RENEW_SECONDS = 120;
+const DOWNLOAD_TOKEN_SECONDS = 60;
+const LARGEST_FETCHED_BYTES = 16 * 1024 ** 2;
+const MOST_DELETED = 10_000;
+
+const pageSchema = z.object({
+  objects: z.array(z.object({ name: z.string(), size: z.number(), type: z.string(), modifiedAt: z.number() })),
+  folders: z.array(z.string()).default([]),
+  cursor: z.string().nullable(),
+});
+
+export type Listing = z.infer<typeof pageSchema>;
+export type StoredFile = Listing['objects'][number];
+
+const hasCode = (error: unknown, ...codes: string[]): boolean =>
+  error instanceof ApiError && codes.includes(error.code);
+
+/** One namespace at its DCs. The credential is kept in memory only. */
+export class Storage {
+  private static readonly opened = new Map<string, Storage>();
+  private held?: Promise<Held>;
+  /** The replica that answered last, which has seen this tab's writes. */
+  private endpoint?: string;
+
+  private constructor(readonly namespace: string) {}
+
+  static of(namespace: string): Storage {
+    const storage = Storage.opened.get(namespace) ?? new Storage(namespace);
+    Storage.opened.set(namespace, storage);
+    return storage;
+  }
+
+  async credential(): Promise<Held> {
+    const asked = this.held;
+    const held = await asked?.catch(() => undefined);
+    if (held && expiryOf(held) - held.now() > RENEW_SECONDS) return held;
+    if (this.held === undefined || this.held === asked) this.held = issue(this.namespace, { methods: ['bearer'] });
+    return this.held;
+  }
+
+  /** The next credential has whatever has been granted since. */
+  forgetCredential(): void {
+    this.held = undefined;
+  }
+
+  /** Tries each replica in turn, and a new credential if this one has ended. */
+  async at<Result>(
+    name: string,
+    work: (url: string, token: string, held: Held) => Promise<Result>,
+    renewed = false,
+  ): Promise<Result> {
+    const held = await this.credential();
+    const token = await bearerToken(held);
+    const path = [domainOf(this.namespace), this.namespace.split('@', 1), name.split('/')]
+      .flat()
+      .map(encodeURIComponent)
+      .join('/');
+    let failure: unknown = new ApiError(
+      'unavailable',
+      `${this.namespace} is on no DC yet. Ask an administrator to place it.`,
+    );
+    for (const endpoint of held.endpoints.toSorted(
+      (a, b) => Number(b === this.endpoint) - Number(a === this.endpoint),
+    )) {
+      try {
+        const result = await work(`${endpoint}/data/${path}`, token, held);
+        this.endpoint = endpoint;
+        return result;
+      } catch (error) {
+        failure = error;
+        if (!hasCode(error, 'unreachable', 'unavailable', 'revocations_stale')) break;
+      }
+    }
+    if (renewed || !hasCode(failure, 'expired', 'revoked')) throw failure;
+    this.forgetCredential();
+    return this.at(name, work, true);
+  }
+
+  /** A redirect would carry the token in its address, so the next replica is tried instead. */
+  private send(name: string, query: string, options: RequestOptions): Promise<Response> {
+    return this.at(name, (url, token) =>
+      send(url + query, { ...options, token, redirect: 'error', cache: 'no-store' }),
+    );
+  }
+
+  async list(
+    prefix: string,
+    { cursor, deep, signal }: { cursor?: string; deep?: boolean; signal?: AbortSignal },
+  ): Promise<Listing> {
+    const query = new URLSearchParams({
+      prefix,
+      ...(!deep && { delimiter: '/' }),
+      ...(cursor !== undefined && { cursor }),
+    });
+    const page = pageSchema.safeParse(await (await this.send('', `?list&${query}`, { signal })).json()).data;
+    // Names become addresses, in which a dot segment would lead to another object.
+    const sound = (name: string): boolean => name.startsWith(prefix) && !/(^|\/)\.\.?(\/|$)/.test(name);
+    if (page?.folders.every(sound) && page.objects.every(({ name }) => sound(name))) return page;
+    throw new ApiError('unavailable', 'The DC gave a listing that the console cannot read. Try again.');
+  }
+
+  async makeFolder(name: string): Promise<void> {
+    await this.send(name, '', { method: 'PUT', headers: { 'if-none-match': '*' } }).catch((error: unknown) => {
+      throw hasCode(error, 'precondition_failed')
+        ? new ApiError('already_exists', 'That folder exists already. Choose another name.')
+        : error;
+    });
+  }
+
+  async remove(name: string): Promise<void> {
+    await this.send(name, '', { method: 'DELETE' }).catch((error: unknown) => {
+      if (!hasCode(error, 'not_found')) throw error;
+    });
+  }
+
+  /** Deletes all that can be listed in a folder, innermost first. */
+  async removeFolder(folder: string): Promise<void> {
+    const names = new Set([folder]);
+    let cursor: string | undefined;
+    do {
+      const page = await this.list(folder, { cursor, deep: true });
+      for (const { name } of page.objects) names.add(name);
+      if (names.size > MOST_DELETED)
+        throw new ApiError(
+          'limit_exceeded',
+          'It holds over 10,000 objects, so nothing was deleted. Use the hansa command.',
+        );
+      cursor = page.cursor ?? undefined;
+    } while (cursor !== undefined);
+    for (const name of [...names].reverse()) await this.remove(name);
+  }
+
+  /** A large file is streamed by the browser itself, from an address that reads only that file, for a minute. */
+  async download({ name, size }: StoredFile): Promise<void> {
+    if (size <= LARGEST_FETCHED_BYTES)
+      return saveFile(lastSegment(name), [await (await this.send(name, '', {})).blob()]);
+    await this.at(name, async (url, token, held) => {
+      // A HEAD's refusal has no body, and this one should be explained.
+      await send(url, { token, redirect: 'error', cache: 'no-store', headers: { range: 'bytes=0-0' } });
+      const link = await delegate(held, {
+        rules: [{ ops: ['read'], objects: { name } }],
+        exp: held.now() + DOWNLOAD_TOKEN_SECONDS,
+        methods: ['bearer'],
+        delegable: false,
+      });
+      openElsewhere(`${url}?token=${await bearerToken(link)}`);
+    });
+  }
+}

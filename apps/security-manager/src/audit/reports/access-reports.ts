@@ -1,0 +1,141 @@
+import { Injectable } from '@nestjs/common';
+import { READ_FACTS } from '#audit/trail';
+import { OPERATIONS } from '#capability';
+import { Database, Moment } from '#database';
+import { presentSelector } from '#graphql-api';
+import { formatPrincipal, parseNamed, parseObjectName } from '#names';
+import { Problem, isProblem } from '#problem';
+import { ServiceSettings } from '#service';
+import {
+  OwnServices,
+  READ_POLICY,
+  READ_REACH,
+  hasNamespaceRight,
+  type Gap,
+  type PolicyQuestion,
+  type PolicyView,
+  type Session,
+} from '#service-api';
+import { NamespacesService } from '../../namespaces/namespaces.service.js';
+import { DcCalls } from '../dc-calls.js';
+import { completeness } from '../gap.type.js';
+import { byPolicy } from './by-policy.js';
+import { DelegationTrees } from './delegation-trees.js';
+import { credentialsNear, credentialsOf } from './live-credentials.js';
+import { AccessReport, ReachReport, ReachedRule } from './report.types.js';
+import { Remainder, dateOf, resourceAt, type Resource } from './resource.js';
+
+const FACTS_MS = 3000;
+
+/** Who can access a resource, and what a principal can reach. */
+@Injectable()
+export class AccessReports {
+  constructor(
+    private readonly database: Database,
+    private readonly services: OwnServices,
+    private readonly namespaces: NamespacesService,
+    private readonly trees: DelegationTrees,
+    private readonly dcs: DcCalls,
+    private readonly settings: ServiceSettings,
+  ) {}
+
+  async ofResource(session: Session, text: string, path: string, time: Date | undefined): Promise<AccessReport> {
+    const { name: namespace } = await this.namespaces.readable(session, text);
+    if (time && !(time.getTime() >= 0 && time.getTime() <= Date.now()))
+      throw new Problem('invalid_request', '"at" must be in the past. Leave it out for the present.');
+    const moment = new Moment(time?.getTime());
+    const at = time ?? new Date();
+    const { resource, gaps } = await this.locate(
+      resourceAt(namespace, path === '' ? '' : parseObjectName(path)),
+      moment,
+    );
+    const then = await this.database.row<{ owners: string[] }>(
+      `SELECT owners FROM ${moment.rows('namespaces')} AS known WHERE name = $1`,
+      [namespace],
+    );
+    const [policy, forest] = await Promise.all([
+      this.policy({ namespace, owners: then?.owners ?? [], anchors: [resource.path], at: moment.at }),
+      credentialsNear(this.database, resource, moment).then((found) => this.trees.grow(found, moment, resource)),
+    ]);
+    return {
+      ...resource,
+      ...completeness(gaps, policy.gaps, forest.gaps),
+      ...byPolicy(policy, Remainder.of(resource, Math.floor(at.getTime() / 1000))),
+      at,
+      exists: resource.facts === undefined ? null : resource.facts !== null,
+      bans: policy.bans,
+      links: forest.links,
+    };
+  }
+
+  /** Users may ask about themselves, owners about their namespace, and administrators and auditors about anything. */
+  async ofPrincipal(session: Session, text: string, within: string | undefined): Promise<ReachReport> {
+    const isSelf =
+      !/^(?!user:)\w+:|^public$/i.test(text) &&
+      formatPrincipal(parseNamed('user', text, this.settings.domain)) === session.user;
+    if (!isSelf && within === undefined && !hasNamespaceRight(session, 'read', [])) {
+      throw new Problem(
+        'forbidden',
+        `${session.user} may ask about others only within a namespace of their own. Name one, or ask an auditor.`,
+      );
+    }
+    const namespace =
+      within === undefined
+        ? undefined
+        : isSelf
+          ? this.namespaces.fullName(within)
+          : (await this.namespaces.readable(session, within)).name;
+    const { principal, rules, bans, gaps } = await this.reach(text, namespace);
+    const forest = await this.trees.grow(await credentialsOf(this.database, principal, namespace), new Moment());
+    return { ...completeness(gaps, forest.gaps), principal, rules, bans, links: forest.links };
+  }
+
+  async reach(text: string, namespace: string | undefined): Promise<Omit<ReachReport, 'links' | 'complete'>> {
+    const { principal, paths, rules, bans, gaps } = await this.services.call(READ_REACH, {
+      principal: text,
+      namespace,
+    });
+    const pathTo = new Map(paths.map((path) => [path.principal, path]));
+    const owned = await this.database.rows<{ namespace: string; principal: string }>(
+      `SELECT name AS namespace, principal FROM namespaces, unnest(owners) AS principal
+       WHERE owners && $1 AND principal = ANY ($1) AND ($2::text IS NULL OR name = $2) ORDER BY 1, 2`,
+      [[...pathTo.keys()], namespace],
+    );
+    const ownerships = owned
+      .filter((one) => !bans.some((ban) => (ban.namespace ?? one.namespace) === one.namespace))
+      .map((one) => ({ ...one, grant: null, ops: [...OPERATIONS], objects: {}, until: null }));
+    const reached = [...ownerships, ...rules].map((rule): ReachedRule => ({
+      namespace: rule.namespace,
+      grant: rule.grant,
+      operations: rule.ops,
+      objects: presentSelector(rule.objects),
+      until: rule.until === null ? null : dateOf(rule.until),
+      path: pathTo.get(rule.principal)?.path ?? [],
+      confirmed: pathTo.get(rule.principal)?.confirmed ?? false,
+    }));
+    return { principal, rules: reached, bans, gaps };
+  }
+
+  /** The credentials are worth showing even when the AAS is down. */
+  private async policy(question: PolicyQuestion): Promise<PolicyView> {
+    try {
+      return await this.services.call(READ_POLICY, question);
+    } catch (error) {
+      if (!isProblem(error, 'unavailable')) throw error;
+      return { rules: [], members: {}, bans: [], gaps: [{ kind: 'service', name: 'aas', reason: error.message }] };
+    }
+  }
+
+  /** Asks the DCs for an object's attributes. A name that is only a folder's is taken for that folder. */
+  private async locate(resource: Resource, moment: Moment): Promise<{ resource: Resource; gaps: Gap[] }> {
+    const { namespace, path, kind } = resource;
+    if (kind !== 'object') return { resource, gaps: [] };
+    const dcs = await this.dcs.serving([namespace], Date.now());
+    const { answers, gaps } = await this.dcs.callEach(dcs, READ_FACTS, () => ({ namespace, name: path }), FACTS_MS);
+    const facts = answers.find(({ answer }) => answer.object)?.answer.object ?? null;
+    if (!facts && answers.some(({ answer }) => answer.isFolder))
+      return { resource: resourceAt(namespace, `${path}/`), gaps };
+    // Nobody keeps the attributes that an object had.
+    return { resource: answers.length === 0 || moment.at !== undefined ? resource : { ...resource, facts }, gaps };
+  }
+}

@@ -1,0 +1,14 @@
+import { Module } from '@nestjs/common';
+import { NamespacesModule } from '../../namespaces/namespaces.module.js';
+import { DcsModule } from '../../storage/dcs/dcs.module.js';
+import { DcCalls } from '../dc-calls.js';
+import { AccessPreviews } from './access-previews.js';
+import { AccessReports } from './access-reports.js';
+import { DelegationTrees } from './delegation-trees.js';
+import { ReportsResolver } from './reports.resolver.js';
+
+@Module({
+  imports: [DcsModule, NamespacesModule],
+  providers: [DcCalls, AccessPreviews, AccessReports, DelegationTrees, ReportsResolver],
+})
+export class ReportsModule {}

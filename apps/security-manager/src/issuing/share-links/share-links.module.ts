@@ -1,0 +1,17 @@
+import { Global, Module } from '@nestjs/common';
+import { NamespacesModule } from '../../namespaces/namespaces.module.js';
+import { DcsModule } from '../../storage/dcs/dcs.module.js';
+import { PlacementModule } from '../../storage/placement/placement.module.js';
+import { LinksModule } from '../links/links.module.js';
+import { ShareLinksController } from './share-links.controller.js';
+import { ShareLinksResolver } from './share-links.resolver.js';
+import { ShareLinksService } from './share-links.service.js';
+
+@Global()
+@Module({
+  imports: [DcsModule, LinksModule, NamespacesModule, PlacementModule],
+  controllers: [ShareLinksController],
+  providers: [ShareLinksService, ShareLinksResolver],
+  exports: [ShareLinksService],
+})
+export class ShareLinksModule {}

@@ -1,7 +1,0 @@
-import { Module } from '@nestjs/common';
-import { KeysModule } from '../keys/keys.module.js';
-import { PlacementModule } from '../placement/placement.module.js';
-import { Revoker } from './revoker.js';
-
-@Module({ imports: [KeysModule, PlacementModule], providers: [Revoker], exports: [Revoker] })
-export class RevokerModule {}

@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import { Problem } from '#problem';
+import type { Replica } from '#service-api';
+import { Bulletin } from '../bulletin/bulletin.js';
+import { DcIdentity } from '../enrolment/enrolment.js';
+
+/** Where each namespace is, as the Security Manager last said. */
+@Injectable()
+export class Placement {
+  constructor(
+    private readonly bulletin: Bulletin,
+    private readonly identity: DcIdentity,
+  ) {}
+
+  namespaces(): string[] {
+    return [...this.bulletin.all('placement').keys()];
+  }
+
+  own(namespace: string): Replica | undefined {
+    return this.replicas(namespace).find(({ dc }) => dc === this.identity.id);
+  }
+
+  others(namespace: string): Replica[] {
+    return this.replicas(namespace).filter(({ dc }) => dc !== this.identity.id);
+  }
+
+  isReleased(namespace: string, generation: string): boolean {
+    return !this.own(namespace) && (this.bulletin.get('placement', namespace)?.released.includes(generation) ?? false);
+  }
+
+  /** The replica to send a request to, if this DC knows the namespace and does not serve it. */
+  elsewhere(namespace: string): Replica | undefined {
+    const replicas = this.replicas(namespace);
+    if (replicas.length === 0 || this.own(namespace)?.state === 'serving') return undefined;
+    const serving = replicas.find(({ state }) => state === 'serving');
+    if (serving) return serving;
+    throw new Problem('unavailable', `No replica of ${namespace} is whole yet. Try again shortly.`);
+  }
+
+  private replicas(namespace: string): readonly Replica[] {
+    return this.bulletin.get('placement', namespace)?.replicas ?? [];
+  }
+}

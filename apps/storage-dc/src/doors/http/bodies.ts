@@ -1,0 +1,62 @@
+import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from 'node:http';
+import { Problem } from '#problem';
+import type { ContentSink } from '../../objects/object-reader.js';
+
+/** Node would invite every body at once. An upload is invited by `receive`, once it is known to be allowed. */
+export function deferContinue(server: Server): void {
+  server.on('checkContinue', (request, response) => {
+    if (request.method !== 'PUT') response.writeContinue();
+    server.emit('request', request, response);
+  });
+}
+
+/** A request's body. Giving up on it leaves the connection open, for the refusal. */
+export async function* receive(request: IncomingMessage, response: ServerResponse): AsyncGenerator<Buffer> {
+  if (request.method === 'PUT' && request.headers.expect !== undefined && request.httpVersion === '1.1')
+    response.writeContinue();
+  try {
+    yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+  } catch (cause) {
+    throw new Problem('invalid_request', 'The upload was cut short, so nothing was stored. Send it again.', { cause });
+  }
+}
+
+/** Sends the head with the first chunk, so that a failure before then can still be answered properly. */
+export function responseSink(response: ServerResponse, status: number, headers: OutgoingHttpHeaders): ContentSink {
+  const { socket } = response.req;
+  const begin = (): ServerResponse => (response.headersSent ? response : response.writeHead(status, headers));
+  return {
+    write: (chunk) =>
+      new Promise((resolve) => {
+        if (socket.destroyed) return resolve(false);
+        // Node does not call back for a write that was still queued when the connection closed.
+        const gone = (): void => resolve(false);
+        socket.once('close', gone);
+        begin().write(chunk, (error) => {
+          socket.off('close', gone);
+          resolve(!error);
+        });
+      }),
+    end: (chunk) => void begin().end(chunk),
+  };
+}
+
+export function hasBody(headers: IncomingHttpHeaders): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+}
+
+const PROGRESS_MS = 10_000;
+
+/** Long work would be silent for long enough to be taken for a dead connection. */
+export function whileProcessing<T>(response: ServerResponse, work: Promise<T>): Promise<T> {
+  const { socket, headers } = response.req;
+  // nginx takes a 102 for the final answer, so a request that came through a proxy waits in silence.
+  const isProxied = headers['x-forwarded-for'] !== undefined;
+  const progress = isProxied ? undefined : setInterval(() => response.writeProcessing(), PROGRESS_MS);
+  const idleMs = socket.timeout ?? 0;
+  socket.setTimeout(0);
+  return work.finally(() => {
+    clearInterval(progress);
+    socket.setTimeout(idleMs);
+  });
+}

@@ -1,7 +1,0 @@
-import { Module } from '@nestjs/common';
-import { AccessLogModule } from '../access-log/access-log.module.js';
-import { CatalogModule } from '../catalog/catalog.module.js';
-import { ObjectLister } from './object-lister.js';
-
-@Module({ imports: [AccessLogModule, CatalogModule], providers: [ObjectLister], exports: [ObjectLister] })
-export class ListingModule {}

@@ -1,0 +1,7 @@
+import { Module } from '@nestjs/common';
+import { AccessLogModule } from '../../enforcement/access-log/access-log.module.js';
+import { CatalogModule } from '../../storage/catalog/catalog.module.js';
+import { ObjectLister } from './object-lister.js';
+
+@Module({ imports: [AccessLogModule, CatalogModule], providers: [ObjectLister], exports: [ObjectLister] })
+export class ListingModule {}

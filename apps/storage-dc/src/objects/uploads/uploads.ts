@@ -1,0 +1,229 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { z } from 'zod';
+import type { Access } from '#capability';
+import { Database, Transaction } from '#database';
+import { isFolder } from '#names';
+import { isProblem, Problem } from '#problem';
+import { Jobs } from '#service';
+import { AccessLog } from '../../enforcement/access-log/access-log.js';
+import type { Permit } from '../../enforcement/enforcement-point.js';
+import { BlobStore } from '../../storage/blobs/blob-store.js';
+import { Garbage } from '../../storage/blobs/garbage.js';
+import { Meter } from '../../storage/blobs/meter.js';
+import type { Labels } from '../../storage/catalog/labels.js';
+import { Quotas } from '../../storage/quotas/quotas.js';
+import { ObjectWriter, type Upload } from '../object-writer.js';
+import {
+  holdUpload,
+  noSuchUpload,
+  type OpenUpload,
+  OWNED,
+  ownerOf,
+  type Part,
+  PART_COLUMNS,
+  partsOf,
+  UPLOAD_COLUMNS,
+} from './upload-rows.js';
+
+export const MAX_PARTS = 10_000;
+const MAX_PART_BYTES = 5 * 1024 ** 3;
+const MAX_OPEN_UPLOADS = 10_000;
+/** Counted from the last part. */
+const LIFETIME = '7 days';
+const COLLECT_MS = 60_000;
+
+export type NewPart = Pick<Upload, 'content' | 'digests' | 'size' | 'extras'>;
+
+/** Uploads in parts, for every door. Parts are durable blobs that count against the quota, at this DC only. */
+@Injectable()
+export class Uploads implements OnApplicationBootstrap {
+  constructor(
+    private readonly database: Database,
+    private readonly writer: ObjectWriter,
+    private readonly blobs: BlobStore,
+    private readonly garbage: Garbage,
+    private readonly quotas: Quotas,
+    private readonly accessLog: AccessLog,
+    private readonly jobs: Jobs,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.jobs.every('collect abandoned uploads', COLLECT_MS, () => this.collect());
+  }
+
+  async begin(permit: Permit, name: string, labels: Labels, extras: Record<string, string> = {}): Promise<OpenUpload> {
+    const [namespace, subject] = ownerOf(permit);
+    if (isFolder(name)) throw new Problem('invalid_request', 'A name that ends in / marks a folder. Name a file.');
+    await this.screen(permit, { name, ...labels });
+    const upload = await this.database.row<OpenUpload>(
+      `INSERT INTO uploads (namespace, subject, name, handles, type, metadata, extras, expires_at)
+       SELECT $1, $2, $3, $4, $5, $6, $7, now() + $8::interval
+       WHERE (SELECT count(*) FROM uploads WHERE namespace = $1 AND subject = $2 AND completed IS NULL) < $9
+       RETURNING ${UPLOAD_COLUMNS}`,
+      [
+        namespace,
+        subject,
+        name,
+        permit.chain?.handles,
+        labels.type,
+        labels.metadata,
+        extras,
+        LIFETIME,
+        MAX_OPEN_UPLOADS,
+      ],
+    );
+    if (!upload)
+      throw new Problem(
+        'limit_exceeded',
+        `At most ${MAX_OPEN_UPLOADS} uploads may be open at once. Complete or abort some.`,
+      );
+    this.accessLog.record(permit, { outcome: 'staged' });
+    return upload;
+  }
+
+  /** Also one that has been completed. */
+  async find(permit: Permit, name: string, id: string): Promise<OpenUpload> {
+    const upload =
+      z.uuid().safeParse(id).success &&
+      (await this.database.row<OpenUpload>(
+        `SELECT ${UPLOAD_COLUMNS} FROM uploads WHERE ${OWNED} AND name = $4 AND id = $5`,
+        [...ownerOf(permit), name, id],
+      ));
+    if (!upload) throw noSuchUpload();
+    if (!mayWrite(permit.access(), upload)) throw permit.access().missing('create', name);
+    return upload;
+  }
+
+  /** The open uploads whose names start with `prefix`, in order of name and id. Only `last` tells whether more follow. */
+  async list(
+    permit: Permit,
+    prefix: string,
+    after: { name: string; id: string },
+    limit: number,
+  ): Promise<{ uploads: OpenUpload[]; last?: OpenUpload }> {
+    const rows = await this.database.rows<OpenUpload>(
+      `SELECT ${UPLOAD_COLUMNS} FROM uploads
+       WHERE ${OWNED} AND completed IS NULL AND starts_with(name, $4) AND (name, id::text) > ($5, $6)
+       ORDER BY name, id LIMIT $7 + 1`,
+      [...ownerOf(permit), prefix, after.name, after.id, limit],
+    );
+    const access = permit.access();
+    const uploads = rows.slice(0, limit).filter((upload) => mayWrite(access, upload));
+    this.accessLog.record(permit, { outcome: 'staged' });
+    return { uploads, last: rows.length > limit ? uploads.at(-1) : undefined };
+  }
+
+  async parts(permit: Permit, { id, completed }: OpenUpload): Promise<Part[]> {
+    if (completed) throw noSuchUpload();
+    this.accessLog.record(permit, { outcome: 'staged' });
+    return partsOf(this.database, id);
+  }
+
+  /** Replaces any earlier part of that number. */
+  async putPart(permit: Permit, upload: OpenUpload, number: number, part: NewPart): Promise<Part> {
+    const meter = new Meter(part.digests, await this.screenPart(permit, upload, number, part.size ?? 0));
+    const staged = await this.blobs.stage(meter.pass(part.content));
+    try {
+      const sha256 = meter.verify();
+      await this.garbage.keepUnclaimed(staged);
+      return await this.database.transaction(async (tx) => {
+        await holdUpload(tx, upload.id);
+        permit.access();
+        await this.garbage.claim(tx, staged.id);
+        const freed = await this.dropParts(tx, upload.id, number);
+        await tx.rows('UPDATE uploads SET expires_at = now() + $2::interval WHERE id = $1', [upload.id, LIFETIME]);
+        await this.accessLog.recordIn(tx, permit, { outcome: 'staged', bytes: meter.size });
+        await this.quotas.charge(tx, upload.namespace, meter.size - freed);
+        return tx.one<Part>(
+          `INSERT INTO upload_parts VALUES ($1, $2, $3, $4, decode($5, 'hex'), $6) RETURNING ${PART_COLUMNS}`,
+          [upload.id, number, staged.id, meter.size, sha256, part.extras ?? {}],
+        );
+      });
+    } catch (error) {
+      await this.garbage.drop(staged);
+      throw error;
+    }
+  }
+
+  async abort(permit: Permit, upload: OpenUpload): Promise<void> {
+    await this.database.transaction(async (tx) => {
+      await holdUpload(tx, upload.id);
+      await this.erase(tx, upload);
+      await this.accessLog.recordIn(tx, permit, { outcome: 'interrupted' });
+    });
+  }
+
+  /** Gives back the room of all parts of an upload that the transaction holds. */
+  async release(tx: Transaction, { id, namespace }: Pick<OpenUpload, 'id' | 'namespace'>): Promise<void> {
+    await this.quotas.charge(tx, namespace, -(await this.dropParts(tx, id)));
+  }
+
+  async collect(): Promise<void> {
+    const collectOne = async (tx: Transaction): Promise<boolean> => {
+      const upload = await tx.row<OpenUpload>(
+        'SELECT id, namespace FROM uploads WHERE expires_at < now() LIMIT 1 FOR UPDATE SKIP LOCKED',
+      );
+      if (upload) await this.erase(tx, upload);
+      return upload !== undefined;
+    };
+    while (!this.jobs.signal.aborted && (await this.database.transaction(collectOne)));
+  }
+
+  private screen(permit: Permit, { name, type, metadata }: Labels & { name: string }): Promise<(size: number) => void> {
+    return this.writer.screen(permit, { name, type, metadata, conditions: {}, digests: {} });
+  }
+
+  private async screenPart(
+    permit: Permit,
+    upload: OpenUpload,
+    number: number,
+    declared: number,
+  ): Promise<(size: number) => void> {
+    if (!Number.isInteger(number) || number < 1 || number > MAX_PARTS) {
+      throw new Problem('limit_exceeded', `Parts are numbered from 1 to ${MAX_PARTS}. Use larger parts.`);
+    }
+    if (upload.completed) throw noSuchUpload();
+    const checkWhole = await this.screen(permit, upload);
+    const { others, replaced } = await this.database.one<{ others: number; replaced: number }>(
+      `SELECT coalesce(sum(size) FILTER (WHERE part <> $2), 0)::bigint AS others,
+         coalesce(sum(size) FILTER (WHERE part = $2), 0)::bigint AS replaced
+       FROM upload_parts WHERE upload = $1`,
+      [upload.id, number],
+    );
+    const checkSize = (size: number): void => {
+      if (size > MAX_PART_BYTES)
+        throw new Problem('limit_exceeded', `A part may have at most ${MAX_PART_BYTES} bytes. Split it.`);
+      checkWhole(others + size);
+    };
+    checkSize(declared);
+    await this.quotas.check(upload.namespace, declared - replaced);
+    return checkSize;
+  }
+
+  private async erase(tx: Transaction, upload: OpenUpload): Promise<void> {
+    await this.release(tx, upload);
+    await tx.rows('DELETE FROM uploads WHERE id = $1', [upload.id]);
+  }
+
+  /** Gives the bytes that they held. */
+  private async dropParts(tx: Transaction, upload: string, only?: number): Promise<number> {
+    const gone = await tx.rows<Part>(
+      'DELETE FROM upload_parts WHERE upload = $1 AND ($2::integer IS NULL OR part = $2) RETURNING blob, size',
+      [upload, only],
+    );
+    for (const { blob } of gone) await this.garbage.release(tx, blob);
+    return gone.reduce((sum, { size }) => sum + size, 0);
+  }
+}
+
+/** Whether the chain could write this name at all. A narrower credential of the same subject must not see the upload. */
+function mayWrite(access: Access, { name, type, metadata, createdAt }: OpenUpload): boolean {
+  return [undefined, { name, type, metadata, createdAt, size: 0, lastAccessAt: createdAt }].some((before) => {
+    try {
+      return access.largestWrite(before, { name, type, metadata }) >= 0;
+    } catch (error) {
+      if (isProblem(error, 'out_of_scope', 'revoked')) return false;
+      throw error;
+    }
+  });
+}

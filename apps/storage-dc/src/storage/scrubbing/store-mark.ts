@@ -1,0 +1,94 @@
+import { createHash } from 'node:crypto';
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Gauge, Registry } from 'prom-client';
+import { Database } from '#database';
+import { Jobs, Log } from '#service';
+import { StorageDcConfiguration } from '../../settings/options.js';
+import { BlobStore } from '../blobs/blob-store.js';
+
+const RENEW_MS = 60_000;
+
+const MISMATCHES = {
+  blank: 'The blob store has lost its mark: it is not mounted, or was replaced. Nothing is scrubbed',
+  foreign: 'The blob store is marked by another catalog. Nothing is scrubbed',
+  ahead: 'The catalog is older than the blob store, as after a restore. No orphan is removed',
+};
+
+/** How the store stands to this catalog. */
+export type Standing = 'own' | keyof typeof MISMATCHES;
+
+interface Mark {
+  catalog: string;
+  generation: number;
+}
+
+function standingOf(stored: string | undefined, { catalog, generation }: Mark): Standing {
+  if (stored === undefined) return generation === 0 ? 'own' : 'blank';
+  const [owner, reached] = stored.trim().split(' ');
+  if (owner !== catalog) return 'foreign';
+  return Number(reached) <= generation ? 'own' : 'ahead';
+}
+
+/**
+ * Ties the store to the catalog. Both hold the catalog's id and a count that rises every minute, and the store's count
+ * is always one that the catalog has committed. A store that is ahead therefore means a catalog that has gone back.
+ */
+@Injectable()
+export class StoreMark implements OnApplicationBootstrap {
+  private readonly mismatch: Gauge;
+
+  constructor(
+    private readonly database: Database,
+    private readonly blobs: BlobStore,
+    private readonly configuration: StorageDcConfiguration,
+    private readonly jobs: Jobs,
+    private readonly log: Log,
+    metrics: Registry,
+  ) {
+    this.mismatch = new Gauge({
+      name: 'hansa_dc_store_mismatch',
+      help: '1 while the blob store and the catalog do not belong together. The log says how.',
+      registers: [metrics],
+    });
+  }
+
+  onApplicationBootstrap(): void {
+    this.jobs.every('mark the blob store', RENEW_MS, () => this.renew());
+  }
+
+  /** Throws if the store does not answer. */
+  async standing(): Promise<Standing> {
+    // In this order, a renewal between the two reads cannot make the store look ahead.
+    const stored = await this.blobs.readMark();
+    return standingOf(stored, await this.database.one<Mark>('SELECT catalog, generation FROM store_mark'));
+  }
+
+  /** Whether this is the store that the catalog's blobs were written to, so that one which is absent is lost. */
+  async holdsOurBlobs(): Promise<boolean> {
+    return ['own', 'ahead'].includes(await this.standing());
+  }
+
+  renew(): Promise<void> {
+    return this.database.transaction(async (tx) => {
+      const own = await tx.one<Mark>('SELECT catalog, generation FROM store_mark FOR UPDATE');
+      const stored = await this.blobs.readMark();
+      const standing = standingOf(stored, own);
+      const mark = `${own.catalog} ${own.generation}\n`;
+      if (standing !== 'own') {
+        const adoptStore = `adopt-${createHash('sha256').update(`${mark}${stored}`).digest('hex').slice(0, 12)}`;
+        if (this.configuration.scrub.adoptStore !== adoptStore) {
+          this.mismatch.set(1);
+          const cure = 'until that is put right, or accepted by setting scrub.adoptStore';
+          return this.log.warn({ standing, adoptStore }, `${MISMATCHES[standing]} ${cure}`);
+        }
+        await tx.rows('DELETE FROM orphans');
+        await tx.rows(
+          `UPDATE scrub_passes SET cursor = NULL, started_at = '-infinity', holder = NULL, held_until = '-infinity'`,
+        );
+      }
+      await this.blobs.writeMark(mark);
+      await tx.rows('UPDATE store_mark SET generation = generation + 1');
+      this.mismatch.set(0);
+    });
+  }
+}

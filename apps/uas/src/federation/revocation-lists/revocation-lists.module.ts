@@ -1,0 +1,10 @@
+import { Global, Module } from '@nestjs/common';
+import { Removals } from '../../directory/principals/removals.js';
+import { RevocationLists } from './revocation-lists.js';
+
+@Global()
+@Module({
+  providers: [RevocationLists, { provide: Removals, useExisting: RevocationLists }],
+  exports: [RevocationLists, Removals],
+})
+export class RevocationListsModule {}

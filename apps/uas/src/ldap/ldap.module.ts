@@ -1,8 +1,0 @@
-import { Module } from '@nestjs/common';
-import { ExternalIdentitiesModule } from '../external-identities/external-identities.module.js';
-import { LdapSignIn } from './ldap-sign-in.js';
-import { LdapSync } from './ldap-sync.js';
-import { LdapResolver } from './ldap.resolver.js';
-
-@Module({ imports: [ExternalIdentitiesModule], providers: [LdapSignIn, LdapSync, LdapResolver], exports: [LdapSignIn] })
-export class LdapModule {}

@@ -1,3 +1,0 @@
-export * from './audit-source.js';
-export * from './migration.js';
-export * from './sealer.js';
