@@ -24,7 +24,7 @@ const LAYERS = {
     'settings migrations',
   ],
   'apps/storage-dc/src/doors': ['rest webdav s3 share-pages', 'http'],
-  'apps/cli/src': ['account files administration operating', 'program'],
+  'apps/cli/src': ['nest-start', 'account files administration operating', 'program'],
   'apps/console/src': ['frame', 'files administration audit', 'resources', 'base', 'generated'],
   libs: [
     'client',

@@ -1,0 +1,3 @@
+import { runAs } from './run-as.js';
+
+await runAs('demo', '--dir', '.hansa-demo');
