@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', '.hansa-demo', 'apps/console/src/generated'] },
+  { ignores: ['dist', 'coverage', '.hansa-demo', 'apps/console/src/generated', 'test/system/releases/[0-9]*'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['apps/{graphiql,console}/src/**', 'test/apps/console/**'], languageOptions: { globals: globals.browser } },
