@@ -6,24 +6,17 @@ import { Readable } from 'node:stream';
 import sharp from 'sharp';
 import { bearerToken, signRequest } from '#capability';
 import { davRequest, s3Request } from '../../harness/doors.js';
-import { handleOf, http, shareLink, startProcessDomain } from '../../harness/index.js';
+import { http } from '../../harness/index.js';
+import { MIB, OVER, outcomeOf, outcomeOfMutation, startCapped, times, x } from './capped.js';
 import { overTheWire, statusIn } from './wire.js';
-
-const MIB = 1024 * 1024;
-const x = (count) => 'x'.repeat(count);
-const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
 
 let south, owner, talker;
 const url = (name = 'kept') => south.dataUrl('store', name);
 const data = (options, query = '', name = 'kept') => http(url(name) + query, { token: bearerToken(owner), ...options });
 const dav = (method, body, headers) => davRequest(url(), owner, method, { body, headers });
 const s3 = (...request) => s3Request(south.urls['dc1.s3'], owner, ...request);
-const gql = async (query, service = 'uas', variables = {}) => ({
-  code: (await http(`${south.urls[service]}/graphql`, { token: await south.token(), json: { query, variables } })).json
-    .errors?.[0].extensions.code,
-});
-const mutate = (service, field, type, input) =>
-  gql(`mutation ($input: ${type}!) { ${field}(input: $input) { __typename } }`, service, { input });
+const gql = (query, service = 'uas', variables = {}) => outcomeOf(south, service, query, variables);
+const mutate = (...mutation) => outcomeOfMutation(south, ...mutation);
 const status = async (answer) => ({ code: statusIn(await answer) });
 const head = (target, more = '') => `${target} HTTP/1.1\r\nHost: a\r\n${more}`;
 
@@ -58,10 +51,9 @@ const flood = (target, start, headers = '') =>
   );
 
 beforeAll(async () => {
-  south = await startProcessDomain('south.example', {
+  south = await startCapped({
     resources: true,
     settings: { clients: { headerSeconds: 5, idleSeconds: 30, requestSeconds: 8 } },
-    prepare: (domain) => (domain.env = { NODE_OPTIONS: '--max-old-space-size=192' }),
     dcs: 0,
   });
   await south.addDc(
@@ -86,7 +78,6 @@ function* endless() {
   for (;;) yield Buffer.alloc(MIB, ' ');
 }
 
-const OVER = 'limit_exceeded';
 const propfind = (inner) => dav('PROPFIND', `<propfind xmlns="DAV:"><prop>${inner}</prop></propfind>`);
 const deleting = (inner) => s3('POST', '/store?delete', { body: `<Delete>${inner}</Delete>` });
 const part = async (number, length) => {
@@ -243,6 +234,8 @@ const CASES = {
     OVER,
   ],
   'GraphQL tokens': [() => gql(`{ ${'__typename '.repeat(5001)} }`), OVER],
+  // No field of these schemas nests without end, so validation stops it. graphql-depth.spec.ts has one that does.
+  'GraphQL depth': [() => gql(`{ ${'users { '.repeat(1600)} totalCount ${'}'.repeat(1600)} }`), 'invalid_request'],
   'GraphQL cost': [
     () =>
       gql(
@@ -338,67 +331,6 @@ test('slow clients are cut off, and uploads that are too large are refused befor
   expect(await large).toEqual(times(3, () => ({ code: OVER })));
   await othersAreServed();
 });
-
-test('past the limit of users in an import comes a refusal, while others are served', async () => {
-  const users = times(100_001, (at) => ({ name: `u${at}` }));
-  const [refusal] = await Promise.all([mutate('uas', 'importUsers', 'ImportUsersInput', { users }), othersAreServed()]);
-  expect(refusal.code).toBe(OVER);
-});
-
-/** Each fills a store up to its limit, by SQL where the API would take minutes, and gives the step past it. */
-const STORED = {
-  async 'public rules'() {
-    const namespace = 'store';
-    const grant = (more) =>
-      mutate('aas', 'createGrant', 'CreateGrantInput', {
-        namespace,
-        principal: 'public',
-        operations: ['read'],
-        ...more,
-      });
-    const objects = times(1000, (at) => ({ name: `public/${at}` }));
-    await mutate('aas', 'createObjectGroup', 'ObjectGroupInput', { namespace, name: 'open', objects });
-    expect(await grant({ objectGroup: 'open' })).toEqual({ code: undefined });
-    return grant({ objects: { name: 'another' } });
-  },
-  async 'links and revocations under a credential'() {
-    const root = await south.credential('admin', south, 'store');
-    await south.sql(
-      'securityManager',
-      `INSERT INTO revoked_handles SELECT n, id, now(), 'system', 'test' FROM credentials, generate_series(1, 10000) AS n WHERE handle = $1`,
-      [handleOf(root)],
-    );
-    return shareLink(south, root).catch((error) => error);
-  },
-  async 'objects in a folder'() {
-    await south.sql(
-      'dc1',
-      `INSERT INTO objects (namespace, name, version, size, sha256, type, metadata, created_at, modified_at, last_access_at)
-       SELECT 'store@south.example', 'full/' || n, gen_random_uuid(), 0, sha256(''), 'a/b', '{}', now(), now(), now()
-       FROM generate_series(0, 100000) AS n`,
-    );
-    return davRequest(url('full/'), owner, 'DELETE');
-  },
-  async "a subject's locks"() {
-    await south.sql(
-      'dc1',
-      `INSERT INTO locks SELECT n, 'store@south.example', 'locked/' || n, false, true, 'user:admin@south.example', '', now() + interval '1 hour'
-       FROM generate_series(1, 1000) AS n`,
-    );
-    return dav(
-      'LOCK',
-      '<lockinfo xmlns="DAV:"><lockscope><exclusive/></lockscope><locktype><write/></locktype></lockinfo>',
-    );
-  },
-};
-
-test.each(Object.entries(STORED))(
-  'past the limit of %s comes a refusal, while others are served',
-  async (_what, exceed) => {
-    const [refusal] = await Promise.all([exceed(), othersAreServed()]);
-    expect(refusal.code).toBe(OVER);
-  },
-);
 
 test('connections past the limit are closed, and those that are open go on', async () => {
   const open = connect(Number(new URL(url()).port), '127.0.0.1');
