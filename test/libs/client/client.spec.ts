@@ -2,7 +2,17 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { Client, getCredential, getObject, graphql, listObjects, putObject, signIn, statObject } from '#client';
+import {
+  Client,
+  getCredential,
+  getObject,
+  graphql,
+  listObjects,
+  putObject,
+  removeObject,
+  signIn,
+  statObject,
+} from '#client';
 import { eventually, startDomain } from '../../harness/index.js';
 
 let south, admin;
@@ -97,6 +107,17 @@ test('someone with more grants than fit in a credential can still read each', as
     ['a/1'],
   ]);
   await expect(statObject(client, at('a/3'))).rejects.toMatchObject({ code: 'not_granted' });
+});
+
+test('a removal with ifMatch spares an object that has changed since', async () => {
+  const seen = await putObject(admin, at('changing'), 'seen');
+  const newer = await putObject(admin, at('changing'), 'newer');
+  await expect(removeObject(admin, at('changing'), { ifMatch: seen.etag })).rejects.toMatchObject({
+    code: 'precondition_failed',
+  });
+  expect(await read(admin, 'changing')).toBe('newer');
+  await removeObject(admin, at('changing'), { ifMatch: newer.etag });
+  await expect(statObject(admin, at('changing'))).rejects.toMatchObject({ code: 'not_found' });
 });
 
 test('GraphQL errors arrive with their codes', async () => {

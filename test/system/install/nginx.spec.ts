@@ -10,6 +10,7 @@ import { Agent } from 'undici';
 import { bearerToken } from '#capability';
 import * as hansa from '#client';
 import { createCa, issueServerCertificate } from '#pki';
+import { COMPRESSIBLE, outcomesOfLongWork } from '../../apps/storage-dc/doors/long-work.js';
 import { cleanUp, Person } from '../../harness/command.js';
 import { encode, s3Client, sha256, textsOf } from '../../harness/doors.js';
 import { eventually, freshDatabase, http } from '../../harness/index.js';
@@ -22,7 +23,7 @@ const STORE = 'hansa://south.example/fedstore';
 const ODD_NAMES = ['a b+c&d=e.txt', '100%25 %2F?#;.txt', 'naïve/日本語 🦊', `"'<>\\|*:@[]{}~`, '.../. .'];
 const metadata = { run_id: '42', 'v1.2': 'yes' };
 
-let server, nginx, session, client, credential, dispatcher, s3, trustedCas, urls;
+let server, nginx, session, client, credential, dispatcher, s3, trustedCas, urls, dc;
 
 beforeAll(async () => {
   const hosts = /server_name (.*);/.exec(SITE)[1].split(' ');
@@ -43,6 +44,7 @@ beforeAll(async () => {
   writeFileSync(config, moved(readFileSync(config, 'utf8')));
   const { url, schema } = freshDatabase();
   const database = { HANSA_DATABASE_URL: url, HANSA_DATABASE_SCHEMA_PREFIX: schema };
+  dc = { url: `http://${moved('127.0.0.1:7503')}`, database: { url, schema: `${schema}_dc_dc1` } };
   const env = { ...urls, ...database, ...onLoopback(hosts), HANSA_TRUSTED_CAS: publicCa.certificate };
   server = await serve([], { cwd: admin.cwd, env });
 
@@ -116,6 +118,20 @@ test('a large upload arrives whole, in parts and as one S3 stream', async () => 
   const Body = Readable.from([content]);
   await s3.send(new PutObjectCommand({ Bucket: 'fedstore', Key: 'stream', Body, ContentLength: content.length }));
   for (const name of ['parts', 'stream']) expect(sha256(await buffer(await read(name)))).toBe(sha256(content));
+});
+
+test('long work is answered, since nginx is sent no 102 to take for the answer', async () => {
+  for (const name of ['proxied', 'direct']) await hansa.putObject(client, `${STORE}/${name}`, COMPRESSIBLE);
+  const headers = { authorization: `Bearer ${bearerToken(credential)}` };
+  expect(
+    await outcomesOfLongWork(dc.database, {
+      proxied: { url: dataUrl('proxied'), headers, ca: trustedCas },
+      direct: { url: dataUrl('direct').replace(urls.HANSA_DC_URL, dc.url), headers },
+    }),
+  ).toEqual({
+    proxied: { interim: [], status: 200, name: 'proxied' },
+    direct: { interim: [102], status: 200, name: 'direct' },
+  });
 });
 
 test("a chain longer than nginx's usual limit on a header is accepted", async () => {

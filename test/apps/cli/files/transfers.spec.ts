@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { Client, delegate, getObject, listConflicts, listObjects, putObject, signIn, statObject } from '#client';
 import { LocalSide } from '../../../../apps/cli/src/files/transfer/local-side.js';
+import { RemoteSide } from '../../../../apps/cli/src/files/transfer/remote-side.js';
 import { cleanUp, Person, scratch, startHansa, until } from '../../../harness/command.js';
 import { eventually, startDomain } from '../../../harness/index.js';
 
@@ -183,6 +184,15 @@ describe('what cannot be done', () => {
     expect((await partly(['sync', remote, local, '--delete', ...narrow])).failed).toEqual(['hidden.csv out_of_scope']);
     expect(await admin.refusal(['sync', at('narow'), local, '--delete'])).toBe('not_found');
     expect(onDisk(local)).toEqual(files);
+  });
+
+  test('an object that was overwritten after it was looked at is not deleted', async () => {
+    await remoteTree('raced', { a: 'seen' });
+    const side = new RemoteSide(client, { namespace: 'store@south.example', name: 'raced' });
+    const entry = await side.file('a');
+    await remoteTree('raced', { a: 'newer' });
+    await expect(side.remove(entry)).rejects.toMatchObject({ code: 'precondition_failed' });
+    expect(await stored('raced')).toEqual({ a: 'newer' });
   });
 
   test('someone who may only create can upload a folder, and someone who may only read moves nothing', async () => {

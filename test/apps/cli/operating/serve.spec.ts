@@ -68,6 +68,34 @@ test('an unknown setting stops the start and is named', async () => {
   expect(existsSync(join(cwd, 'data'))).toBe(false);
 });
 
+describe('two workers beside the other three services', () => {
+  /** Each of the five has a pool and one connection more. */
+  async function serveWithPoolsOf(size, person, database = {}) {
+    await person.ok(['init', 'south.example']);
+    const env = { ...database, HANSA_DATABASE_POOL_SIZE: String(size) };
+    for (const name of ['UAS', 'AAS', 'SECURITY_MANAGER', 'DC', 'DC_S3'])
+      env[`HANSA_${name}_PORT`] = String(await freePort());
+    const { urls } = await served(['--workers', '2'], { cwd: person.cwd, env });
+    return (await http(`${urls.dc}/healthz`)).status;
+  }
+
+  it('are refused before anything starts if the embedded database could run out of connections', async () => {
+    const person = new Person();
+    await expect(serveWithPoolsOf(60, person)).rejects.toThrow(
+      '2 workers may need 305 connections, and the embedded database allows 300. Use fewer, lower database.poolSize',
+    );
+    expect(existsSync(join(person.cwd, 'data'))).toBe(false);
+  });
+
+  it('may have all the connections of the embedded database', async () => {
+    expect(await serveWithPoolsOf(59, new Person())).toBe(200);
+  }, 120_000);
+
+  it("may have more of a database of one's own", async () => {
+    expect(await serveWithPoolsOf(60, new Person(), onTestDatabase())).toBe(200);
+  }, 120_000);
+});
+
 test('the first DC enrols by itself, once, and a restart finds it there', async () => {
   const person = new Person();
   const { config, passwordFile } = await person.json(['init', 'south.example']);

@@ -331,6 +331,20 @@ test('a completed upload answers the same request again, and no other', async ()
   await fails(complete({ PartNumber: 1, ETag }, { PartNumber: 2, ETag }), 'NoSuchUpload');
 });
 
+test('a part in a completion may have ten elements, and no more', async () => {
+  const at = { Bucket, Key: 'wordy' };
+  const { UploadId } = await s3.createMultipartUpload(at);
+  const { ETag } = await s3.uploadPart({ ...at, UploadId, PartNumber: 1, Body: 'one' });
+  const checksum = `<ChecksumSHA256>${createHash('sha256').update('one').digest('base64')}</ChecksumSHA256>`;
+  const completeWith = (elements) => {
+    const part = `<PartNumber>1</PartNumber><ETag>${ETag}</ETag>${checksum.repeat(elements - 2)}`;
+    const body = `<CompleteMultipartUpload><Part>${part}</Part></CompleteMultipartUpload>`;
+    return s3Code('POST', `/store/wordy?uploadId=${UploadId}`, { body });
+  };
+  expect([await completeWith(11), await completeWith(10)]).toEqual(['400 MalformedXML', '200']);
+  expect(String(await contentOf('wordy'))).toBe('one');
+});
+
 test('an unsupported header is noticed in a query, whatever its case', async () => {
   expect(await s3Code('PUT', '/store/open?X-Amz-Acl=public-read', { body: 'x' })).toBe('501 NotImplemented');
 });
