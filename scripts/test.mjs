@@ -12,6 +12,7 @@ const LONG = [
   'test/system/federation/five-domains',
   'test/system/federation/life-cycle',
   'test/system/manual/how-to',
+  'test/system/releases/side-by-side',
   'test/system/scaling/',
 ];
 
