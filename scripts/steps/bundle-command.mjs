@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { isAbsolute, join, sep } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { inRoot, root } from './root.mjs';
 
@@ -16,7 +16,7 @@ const UNUSED =
 function isExternal(specifier, importer = '') {
   if (/^[.#]/.test(specifier) || isAbsolute(specifier)) return false;
   const [name] = /^(@[^/]+\/)?[^/]+/.exec(specifier);
-  if (packageOf(importer)) return SHARED.includes(name) || UNUSED.test(name);
+  if (!importer.startsWith(inRoot('dist'))) return SHARED.includes(name) || UNUSED.test(name);
   return name in dependencies && !INLINED.includes(name);
 }
 
@@ -41,11 +41,11 @@ export async function bundleCommand(folder) {
 
 /** The folder of the installed package that holds a file. */
 function packageOf(file) {
-  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file.replace(root, sep))?.[0];
+  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
 }
 
 function noticeOf(folder) {
-  const { name, version, license } = JSON.parse(readFileSync(inRoot(folder, 'package.json'), 'utf8'));
-  const licence = readdirSync(inRoot(folder)).find((file) => /^licen[cs]e/i.test(file));
-  return `${name} ${version}\n\n${licence ? readFileSync(inRoot(folder, licence), 'utf8') : `Licence: ${license}`}`;
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
+  return `${name} ${version}\n\n${licence ? readFileSync(join(folder, licence), 'utf8') : `Licence: ${license}`}`;
 }

@@ -3,13 +3,15 @@ import { inRoot } from './root.mjs';
 import { run } from './run.mjs';
 
 const RECORD = 'node_modules/.package-lock.json';
+/** On Windows `npm` is a batch file, which only a shell can start. */
+const NPM = /npm-cli\.js$/.test(process.env.npm_execpath) ? [process.execPath, process.env.npm_execpath] : ['npm'];
 
 export async function installIfStale() {
   // A linked node_modules belongs to another checkout, and npm ci would empty it.
   if (lstatSync(inRoot('node_modules'), { throwIfNoEntry: false })?.isSymbolicLink() || matchesLockfile()) return;
   console.error('Installing dependencies…');
   rmSync(inRoot(RECORD), { force: true });
-  await run(['npm', 'ci', '--include=dev', '--include=optional', '--no-audit', '--no-fund', '--loglevel=error'], {
+  await run([...NPM, 'ci', '--include=dev', '--include=optional', '--no-audit', '--no-fund', '--loglevel=error'], {
     quiet: true,
     // npm would finish its downloads before it stopped.
     graceSeconds: 1,

@@ -8,7 +8,7 @@ const POLL_MS = 250;
  * in between, so the sign is that this process or that shell has been handed to a new parent.
  */
 export function watchLauncher(onGone) {
-  if (!process.env.npm_lifecycle_event) return;
+  if (!process.env.npm_lifecycle_event || process.platform === 'win32') return;
   const parent = process.ppid;
   const shell = describe(parent);
   const throughShell = /(^|\/)(ba|da|a|k|z)?sh$/.test(shell?.name ?? '');

@@ -12,7 +12,7 @@ import { root } from './root.mjs';
 const WATCHDOG = `
 grace=$1; shift
 exec 5>&2 2>/dev/null
-(read -r _ <&3; trap '' TERM; kill -TERM 0; sleep $grace; kill -KILL 0) 4>&- &
+(read -r _ <&3; trap '' TERM; kill -TERM 0; command -p sleep $grace; kill -KILL 0) 4>&- &
 trap : TERM
 (exec "$@" 2>&5 3>&- 4>&- 5>&-)
 status=$?
@@ -35,16 +35,27 @@ watchLauncher(interrupt);
 
 /** Runs one step, which cannot outlive this script. If it fails or is interrupted, the script exits with its status. */
 export async function run(command, { env, quiet = false, graceSeconds = 45, failure } = {}) {
+  const options = { cwd: root, env: { ...process.env, ...env } };
+  const stdio = ['inherit', quiet ? 'ignore' : 'inherit', 'inherit'];
+  const status = await (process.platform === 'win32' ? runDirectly : runWatched)(command, options, stdio, graceSeconds);
+  if (status !== 0 && failure && !interrupted) console.error(failure);
+  if (status !== 0 || interrupted) process.exit(status);
+}
+
+async function runWatched(command, options, stdio, graceSeconds) {
   const child = spawn('/bin/sh', ['-c', WATCHDOG, 'hansa-watchdog', String(graceSeconds), ...command], {
-    cwd: root,
+    ...options,
     detached: true,
-    env: { ...process.env, ...env },
-    stdio: ['inherit', quiet ? 'ignore' : 'inherit', 'inherit', 'pipe', 'pipe'],
+    stdio: [...stdio, 'pipe', 'pipe'],
   });
   lifeline = child.stdio[3];
   const [reported] = await Promise.all([text(child.stdio[4]), once(child, 'exit')]);
   lifeline.destroy();
-  const status = reported === '' ? 1 : Number(reported);
-  if (status !== 0 && failure && !interrupted) console.error(failure);
-  if (status !== 0 || interrupted) process.exit(status);
+  return reported === '' ? 1 : Number(reported);
+}
+
+/** Windows has no /bin/sh, and there Node ends a script's children with it. */
+async function runDirectly([program, ...args], options, stdio) {
+  const [status] = await once(spawn(program, args, { ...options, stdio }), 'exit');
+  return status ?? 1;
 }

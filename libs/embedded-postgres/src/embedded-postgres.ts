@@ -28,6 +28,12 @@ export function urlOf(password: string, port: number): string {
 
 /** Starts a PostgreSQL on loopback that comes back if it is killed, and ends when this process does, however that is. */
 export async function startEmbeddedPostgres(options: EmbeddedPostgresOptions): Promise<EmbeddedPostgres> {
+  if (process.platform === 'win32') {
+    throw new Problem(
+      'unavailable',
+      'The services and their embedded Postgres do not run on Windows itself. Install WSL with "wsl --install", and run Hansa there.',
+    );
+  }
   const directory = resolve(options.directory);
   let release: (() => Promise<void>) | undefined;
   try {

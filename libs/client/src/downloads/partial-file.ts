@@ -3,12 +3,12 @@ import { constants, type Stats } from 'node:fs';
 import { type FileHandle, lstat, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
-import { codeOf } from '#problem';
+import { codeOf, onceUnlocked } from '#problem';
 import { parseJson } from '../core/answers.js';
-import { chunksOfFile } from '../objects/content.js';
 import type { Prefix } from './download.js';
 
 const MAX_NOTE_BYTES = 4096;
+const CHUNK_BYTES = 256 * 1024;
 const noteSchema = z.object({
   part: z.string().regex(/^\.hansa-[0-9a-f]{16}\.part$/),
   etag: z.string().regex(/^[!-~]+$/),
@@ -95,7 +95,8 @@ export class PartialFile {
       if (codeOf(error) === 'ENOENT') return undefined;
       throw error;
     }
-    const flags = constants.O_RDWR | constants.O_APPEND | constants.O_NOFOLLOW;
+    // Not for appending, since Windows refuses to truncate such a file.
+    const flags = constants.O_RDWR | constants.O_NOFOLLOW;
     const partial = new PartialFile(target, path, await open(path, flags));
     await partial.makeResumable(note.etag);
     return partial;
@@ -111,24 +112,25 @@ export class PartialFile {
     }
   }
 
-  /** Drops the last byte, since a range cannot begin at an object's end. */
+  /** Drops the last byte, since a range cannot begin at an object's end. Reading the rest leads to where writing goes on. */
   async prefix(signal?: AbortSignal): Promise<Prefix | undefined> {
     const bytes = (await this.file.stat()).size - 1;
     if (this.etag === undefined || bytes <= 0) return undefined;
     await this.file.truncate(bytes);
     const hash = createHash('sha256');
-    for await (const chunk of chunksOfFile(this.file, 0, bytes)) {
+    for (const buffer = Buffer.allocUnsafe(CHUNK_BYTES); ;) {
       signal?.throwIfAborted();
-      hash.update(chunk);
+      const { bytesRead } = await this.file.read(buffer, 0, CHUNK_BYTES, null);
+      if (bytesRead === 0) return { etag: this.etag, bytes, hash };
+      hash.update(buffer.subarray(0, bytesRead));
     }
-    return { etag: this.etag, bytes, hash };
   }
 
   async finish(mode: number | undefined): Promise<void> {
     if (mode !== undefined) await this.file.chmod(mode);
     await this.file.sync();
     await this.file.close();
-    await rename(this.path, this.target);
+    await onceUnlocked(() => rename(this.path, this.target));
     await this.forget();
   }
 

@@ -1,32 +1,14 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, type Stats } from 'node:fs';
 import { lstat, mkdir, rmdir, unlink } from 'node:fs/promises';
-import { join, sep } from 'node:path';
-import { isPartialFile } from '#client';
-import { foldersAbove, isFolder, parseObjectName, quote } from '#names';
+import { basename, dirname, join, sep } from 'node:path';
+import { foldersAbove, isFolder } from '#names';
 import { codeOf, onLocalFile, Problem } from '#problem';
 import type { Filter } from './filter.js';
+import { checkName } from './local-names.js';
 import { absent, entryOf, kindOf, scanLocal } from './local-scan.js';
 import type { Side } from './side.js';
 import { type Entry, holdersOf, isFolderName, type Tree } from './tree.js';
-
-const MAX_SEGMENT_BYTES = 255;
-
-function faultOf(segment: string): string | undefined {
-  if (Buffer.byteLength(segment) > MAX_SEGMENT_BYTES) return `is over ${MAX_SEGMENT_BYTES} bytes`;
-  if (isPartialFile(segment)) return 'is the name of an unfinished download';
-  if (sep === '\\' && /[\\:]|[. ]$/.test(segment)) return 'means something else on Windows';
-  return undefined;
-}
-
-/** The name came from a DC, which is not trusted to have checked it. */
-function checkName(name: string): void {
-  for (const segment of parseObjectName(name).split('/')) {
-    const fault = faultOf(segment);
-    if (fault === undefined) continue;
-    throw new Problem('invalid_name', `${quote(segment)} ${fault}. Get the object by itself, under another name.`);
-  }
-}
 
 /** A local folder. Nothing below it is written or deleted through a symbolic link. */
 export class LocalSide implements Side {
@@ -84,7 +66,7 @@ export class LocalSide implements Side {
     for (const step of foldersAbove(name)) await this.require(step);
     const stats = await this.look(name);
     // The top folder stays if it is the working folder or a link to a folder.
-    if (!stats || (name === '' && (!stats.isDirectory() || /(^|\/)\.\.?$/.test(this.pathOf(name))))) return;
+    if (!stats || (name === '' && (!stats.isDirectory() || /^\.\.?$/.test(basename(this.pathOf(name)))))) return;
     if (!isFolderName(name) && entryOf(name, stats).stamp !== stamp) {
       throw new Problem('conflict', 'It was kept, since it changed meanwhile. Run the command again.');
     }
@@ -93,7 +75,8 @@ export class LocalSide implements Side {
 
   /** Without a final slash, with which the system would follow a link. */
   private pathOf(name: string): string {
-    return this.label(name).replace(/(?<=.)[/]$/, '');
+    const path = this.label(name);
+    return path.endsWith(sep) && dirname(path) !== path ? path.slice(0, -1) : path;
   }
 
   private look(name: string): Promise<Stats | undefined> {

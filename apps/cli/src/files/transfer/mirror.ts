@@ -2,6 +2,7 @@ import { isFolder } from '#names';
 import { isProblem, Problem } from '#problem';
 import type { Batch } from './batch.js';
 import type { Filter } from './filter.js';
+import { namesakesAt } from './local-names.js';
 import { LocalSide } from './local-side.js';
 import { RemoteSide } from './remote-side.js';
 import { removeEntries } from './remove.js';
@@ -36,6 +37,7 @@ function refuseOverlap({ source, target }: Route): void {
 class Mirror {
   /** What was in the way and has been deleted, though in a dry run it is still there. */
   private readonly cleared = new Set<string>();
+  private namesakes = new Set<string>();
 
   constructor(
     private readonly batch: Batch,
@@ -56,6 +58,8 @@ class Mirror {
     const entries = [...ours.entries.values()];
     const folders = entries.filter(({ name }) => isFolderName(name));
     const files = entries.filter(({ name }) => !isFolderName(name));
+    const names = files.map(({ name }) => name);
+    if (route.target instanceof LocalSide) this.namesakes = await namesakesAt(route.target.label(''), names);
     await this.makeFolders(folders);
     const parcels = files.map((entry) => {
       const to = entry.name;
@@ -124,8 +128,18 @@ class Mirror {
     if (target instanceof LocalSide && !isFolderName(name) && this.ours.entries.has(twinOf(name))) {
       throw new Problem('conflict', 'A folder has the same name. Get this object by itself, under another name.');
     }
+    if (this.namesakes.has(name)) {
+      const cause =
+        "Another object's name differs only in case or in how accents are encoded, which this disk ignores.";
+      throw new Problem('conflict', `${cause} Get each by itself, under another name.`);
+    }
     if (this.batch.report.dryRun && lineageOf(name).some((step) => this.cleared.has(twinOf(step)))) return;
     await target.admit(name);
+    // The scan may have found it under another spelling.
+    if (this.options.overwrite === false && target instanceof LocalSide && !this.theirs.entries.has(name)) {
+      if (!(await target.file(name))) return;
+      throw new Problem('precondition_failed', `${target.label(name)} exists. Replace it without --no-overwrite.`);
+    }
   }
 
   /** Only those that no file will bring with it, and markers between namespaces. */

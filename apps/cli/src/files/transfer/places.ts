@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { basename, dirname, posix } from 'node:path';
+import { basename, dirname, posix, sep } from 'node:path';
 import { type Client, parseRemote, type RemotePath } from '#client';
 import { isFolder } from '#names';
 import { isProblem, Problem } from '#problem';
@@ -35,7 +35,7 @@ export function fileAt(client: Client, place: Place): { side: End; name: string 
 
 export async function namesFolder(place: Place): Promise<boolean> {
   if (typeof place !== 'string') return isFolderName(place.name);
-  return isFolder(place) || ((await stat(place).catch(() => undefined))?.isDirectory() ?? false);
+  return isFolder(place) || place.endsWith(sep) || ((await stat(place).catch(() => undefined))?.isDirectory() ?? false);
 }
 
 export type Source = { side: End; tree: Tree } | { side: End; entry: Entry };

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { link, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { z } from 'zod';
-import { codeOf, onLocalFile, Problem } from '#problem';
+import { codeOf, onceUnlocked, onLocalFile, Problem } from '#problem';
 
 /** Writes a file that only its owner can read. A reader sees all of it or none. */
 export function writePrivate(path: string, text: string, { replace = true } = {}): Promise<void> {
@@ -11,7 +11,7 @@ export function writePrivate(path: string, text: string, { replace = true } = {}
     const draft = `${path}.${randomBytes(6).toString('hex')}.part`;
     try {
       await writeFile(draft, text, { mode: 0o600, flag: 'wx', flush: true });
-      await (replace ? rename : link)(draft, path);
+      await (replace ? onceUnlocked(() => rename(draft, path)) : link(draft, path));
     } finally {
       await rm(draft, { force: true });
     }
