@@ -19,6 +19,10 @@ const shared = {
 
 export default {
   testTimeout: 60_000,
+  reporters: ['default', '<rootDir>/test/harness/skips-reporter.cjs'],
+  // The environment fails a file that leaves anything running. This is only the time that a busy machine may take to end
+  // a worker, for which Jest would allow half a second.
+  workerGracefulExitTimeout: 30_000,
   projects: [
     { ...shared, displayName: 'unit', testMatch: ['<rootDir>/{apps,libs}/**/*.spec.ts'] },
     {

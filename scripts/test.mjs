@@ -1,8 +1,9 @@
 import { buildIfStale } from './steps/build.mjs';
 import { installIfStale } from './steps/install.mjs';
 import { run } from './steps/run.mjs';
+import { refuseWindows } from './steps/windows.mjs';
 
-/** These start many processes, and with them CI would not keep its time. They run when named, and with --long. */
+/** These start many processes. They run when named, and with --long. Every other spec is in `npm test`. */
 const LONG = [
   'test/apps/cli/administration/administration',
   'test/apps/cli/operating/demo',
@@ -16,15 +17,20 @@ const LONG = [
   'test/system/scaling/',
 ];
 
-const given = process.argv.slice(2).flatMap((argument) => (argument === '--long' ? LONG : [argument]));
+const QUICK = LONG.map((path) => `--testPathIgnorePatterns=${path}`);
+/** With --programs: those of `npm test` that `needing` has marked. */
+const FLAGS = new Map([
+  ['--long', LONG],
+  ['--programs', [...QUICK, '--testNamePattern=\\[needs ']],
+]);
+
+const given = process.argv.slice(2).flatMap((argument) => FLAGS.get(argument) ?? [argument]);
 const choosesWorkers = given.some((argument) =>
   /^(-i$|-w|--(runInBand|run-in-band|maxWorkers|max-workers))/.test(argument),
 );
-const defaults = [
-  ...(choosesWorkers ? [] : ['--maxWorkers=2']),
-  ...(given.length > 0 ? [] : LONG.map((path) => `--testPathIgnorePatterns=${path}`)),
-];
+const defaults = [...(choosesWorkers ? [] : ['--maxWorkers=2']), ...(given.length > 0 ? [] : QUICK)];
 
+refuseWindows('npm test');
 await installIfStale();
 await buildIfStale();
 await run([process.execPath, 'node_modules/jest/bin/jest.js', ...defaults, ...given], {

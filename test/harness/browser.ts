@@ -1,24 +1,12 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
+import { needing, programPath } from './programs.js';
 
-const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .map((folder) => join(folder, 'chromium'))
-  .find(existsSync);
-
-/** `describe`, skipped where Chromium is missing. CI never skips: there the launch fails. */
-export function describeWithBrowser(name, body) {
-  if (executablePath || process.env.CI === 'true') return describe(name, body);
-  process.stderr.write(`Skipping "${name}": chromium is not on PATH.\n`);
-  return describe.skip(name, body);
-}
+export const describeWithBrowser = needing('chromium').describe;
 
 /** The system's Chromium, headless, with none of its own traffic. */
 export function launchBrowser() {
-  if (!executablePath) throw new Error('chromium is not on PATH. Install it.');
   return chromium.launch({
-    executablePath,
+    executablePath: programPath('chromium'),
     args: [
       '--disable-background-networking',
       '--disable-component-update',

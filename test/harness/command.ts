@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from './ports.cjs';
 
 export const BIN = resolve(__dirname, '../../bin/hansa.js');
 /** Node's arguments. A short-lived process would spend a fifth of its time on optimising code that it soon drops. */
@@ -95,8 +96,13 @@ export function launchDemo(dir, env = {}, port = 0) {
   return startHansa(['demo', '--dir', dir, '--port', String(port)], { env });
 }
 
-export async function startDemo(dir, env = {}) {
-  const running = launchDemo(dir, env);
+/** A demo on the tests' database, and on ports that no other test gets. */
+export async function startSharedDemo() {
+  return startDemo(scratch(), { HANSA_DATABASE_URL: process.env.HANSA_TEST_DATABASE_URL }, await freePort(9));
+}
+
+export async function startDemo(dir, env = {}, port = 0) {
+  const running = launchDemo(dir, env, port);
   await until(running, () => running.stdout.includes('Ctrl-C') && existsSync(join(dir, 'demo.json')));
   return Object.assign(running, { manifest: JSON.parse(readFileSync(join(dir, 'demo.json'), 'utf8')) });
 }

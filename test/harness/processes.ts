@@ -8,12 +8,12 @@ import { createInterface } from 'node:readline';
 import pg from 'pg';
 import { HANSA } from './command.js';
 import { TestDomain } from './domain.js';
-import { freshSettings } from './settings.js';
+import { freshSettings, showLogLine } from './settings.js';
 
 const WORD_OF = { uas: 'uas', aas: 'aas', securityManager: 'security-manager' };
 
 /** Runs the built `hansa serve` with none of the environment's settings, and resolves once it is ready. */
-export async function serve(args, { env = {}, cwd = undefined, logLines = [], quiet = false } = {}) {
+export async function serve(args, { env = {}, cwd = undefined, logLines = [] } = {}) {
   const child = spawn(process.execPath, [...HANSA, 'serve', '--json', ...args], {
     cwd,
     env: { PATH: process.env.PATH, ...env },
@@ -21,7 +21,7 @@ export async function serve(args, { env = {}, cwd = undefined, logLines = [], qu
   });
   createInterface({ input: child.stderr }).on('line', (line) => {
     logLines.push(line);
-    if (process.env.HANSA_TEST_LOG || (!quiet && line.includes('"level":"error"'))) process.stderr.write(`${line}\n`);
+    showLogLine(line);
   });
   const ended = once(child, 'close').then(([status]) => status);
   const ready = once(createInterface({ input: child.stdout }), 'line');

@@ -1,29 +1,21 @@
-import { randomBytes, randomInt } from 'node:crypto';
-import { createServer } from 'node:net';
+import { randomBytes } from 'node:crypto';
 import { createLog } from '#service';
+import { freePort } from './ports.cjs';
 
-const taken = new Set();
+export { freePort };
 
-/** A free port below the kernel's ephemeral range, so that it is still free when a service restarts on it. */
-export async function freePort() {
-  for (;;) {
-    const port = randomInt(10_000, 32_000);
-    if (taken.has(port)) continue;
-    taken.add(port);
-    const server = createServer();
-    const free = await new Promise((resolve) => {
-      server.once('error', () => resolve(false)).listen(port, '127.0.0.1', () => server.close(() => resolve(true)));
-    });
-    if (free) return port;
-  }
+/** An error is shown if a test then fails. With HANSA_TEST_LOG, every line is shown at once. */
+export function showLogLine(line) {
+  if (process.env.HANSA_TEST_LOG) process.stderr.write(`${line.trimEnd()}\n`);
+  else if (line.includes('"level":"error"')) showOnFailure(line);
 }
 
-/** A log that keeps its lines. Errors, and with HANSA_TEST_LOG everything, also go to stderr. */
-export function keptLog(lines = [], { quiet = false } = {}) {
+/** A log that keeps its lines. */
+export function keptLog(lines = []) {
   return createLog('debug', {
     write(line) {
       lines.push(line);
-      if (process.env.HANSA_TEST_LOG || (!quiet && line.includes('"level":"error"'))) process.stderr.write(line);
+      showLogLine(line);
     },
   });
 }

@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import Provider from 'oidc-provider';
 import { http } from './http.js';
+import { recordsInMemory } from './provider-records.js';
 import { freePort } from './settings.js';
 
 /**
@@ -42,6 +43,7 @@ export async function createUpstreamProvider({ id = 'campus', accounts = {}, tls
 
     async serve(uasUrl) {
       const provider = new Provider(issuer, {
+        adapter: recordsInMemory(),
         clients: [
           {
             client_id: option.clientId,

@@ -19,7 +19,7 @@ export const NAMESPACE = 'store@test.example';
  * key, so it can mint any credential.
  */
 export async function startRig(options = {}, overrides = {}) {
-  const log = keptLog([], { quiet: true });
+  const log = keptLog();
   const database = await Database.open(freshDatabase(), { entities: [], migrations: [feedMigration] });
   const jobs = new Jobs(log);
   const feed = new FeedLog(database, jobs);

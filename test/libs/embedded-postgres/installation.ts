@@ -1,5 +1,4 @@
-import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, lstatSync, mkdirSync, realpathSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, lstatSync, mkdirSync, readdirSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileLauncher } from './compile-launcher.mjs';
 
@@ -14,7 +13,9 @@ export function installWithoutScripts(folder: string) {
       recursive: true,
       filter: (path) => !lstatSync(path).isSymbolicLink(),
     });
-    execFileSync('chmod', ['-R', 'a+rX', join(nodeModules, name)]);
+    for (const file of ['', ...readdirSync(join(nodeModules, name), { recursive: true })]) {
+      chmodSync(join(nodeModules, name, file), 0o755);
+    }
   }
   for (const name of ['pg', 'zod']) symlinkSync(join(installed, name), join(nodeModules, name));
   chmodSync(nodeModules, 0o755);

@@ -157,9 +157,10 @@ describe.each(users)('run by $who', ({ uid, mode }) => {
     expect(fs.readdirSync(join(shared, name))).toEqual([]);
   });
 
-  (isRoot && !uid ? test : test.skip)('root takes over a cluster restored with the wrong owner', async () => {
-    const restored = `${directory}-restored`;
-    fs.cpSync(directory, restored, { recursive: true });
-    await expectData((await start(restored)).url);
-  });
+  if (isRoot && !uid)
+    test('root takes over a cluster restored with the wrong owner', async () => {
+      const restored = `${directory}-restored`;
+      fs.cpSync(directory, restored, { recursive: true });
+      await expectData((await start(restored)).url);
+    });
 });

@@ -1,10 +1,9 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buildClientSchema, getIntrospectionQuery } from 'graphql';
 import { auditServer } from 'graphql-http';
-import { chromium } from 'playwright-core';
+import { launchBrowser } from '../../harness/browser.js';
 import { http, startDomain } from '../../harness/index.js';
+import { needing } from '../../harness/programs.js';
 
 let domain;
 beforeAll(async () => {
@@ -84,12 +83,6 @@ describe.each([
 });
 
 describe('GraphiQL', () => {
-  const executablePath = process.env.PATH.split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
-    .find(existsSync);
-  const inBrowser = executablePath || process.env.CI === 'true' ? it : it.skip;
-  if (!executablePath) console.warn('chromium is not on the PATH, so GraphiQL is not tried in a browser.');
-
   it.each(['uas', 'aas', 'securityManager'])('is served by the %s, which gives out no other file', async (service) => {
     const status = async (path) => (await http(`${domain.urls[service]}/graphiql${path}`)).status;
     expect(await Promise.all(['', '/graphiql.js', '/graphiql.css', '/.fingerprint'].map(status))).toEqual([
@@ -97,10 +90,10 @@ describe('GraphiQL', () => {
     ]);
   });
 
-  inBrowser(
+  needing('chromium').test(
     'runs a query with a token, shows the schema, loads nothing from elsewhere and keeps nothing',
     async () => {
-      const browser = await chromium.launch({ executablePath });
+      const browser = await launchBrowser();
       try {
         const page = await browser.newPage();
         const [origins, errors] = [new Set(), []];

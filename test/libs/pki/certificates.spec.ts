@@ -14,6 +14,7 @@ import {
 } from '#pki';
 import { opensslRequest, P256 } from '../../harness/certificates.js';
 import { cleanUp, scratch } from '../../harness/command.js';
+import { needing } from '../../harness/programs.js';
 
 const user = `user:${'a+b.c'.repeat(25)}@north.example`;
 let ca, caFile, publicKey;
@@ -21,15 +22,16 @@ let ca, caFile, publicKey;
 beforeAll(async () => {
   ca = await createCa({ domain: 'north.example' });
   writeFileSync((caFile = join(scratch(), 'ca.crt')), ca.certificate);
-  publicKey = publicKeyOfRequest(opensslRequest().csr);
+  publicKey = publicKeyOfRequest((await createRequest()).csr);
 });
 afterAll(cleanUp);
 
+const withOpenssl = needing('openssl').test;
 const openssl = (args, input) => spawnSync('openssl', args, { input, encoding: 'utf8' });
 const verifies = (certificate, ...args) =>
   openssl(['verify', '-x509_strict', '-CAfile', caFile, ...args], certificate).status === 0;
 
-test.each([
+withOpenssl.each([
   ['RSA', ['-newkey', 'rsa:2048']],
   ['P-256', P256],
   ['SHA-512 and a text dump', [...P256, '-sha512', '-text']],
@@ -42,7 +44,7 @@ test.each([
   expect(['sslclient', 'sslserver'].map((use) => verifies(certificate, '-purpose', use))).toEqual([true, false]);
 });
 
-test.each([
+withOpenssl.each([
   [['-newkey', 'rsa:1024'], /key is not accepted/],
   [['-newkey', 'ed25519'], /key is not accepted/],
   [[...P256, '-sha1'], /algorithm is not accepted/],
@@ -51,7 +53,7 @@ test.each([
   expect(() => publicKeyOfRequest(csr)).toThrow(why);
 });
 
-test('a CSR with any byte changed is refused with a problem, or still names the same key', () => {
+withOpenssl('a CSR with any byte changed is refused with a problem, or still names the same key', () => {
   const { csr } = opensslRequest();
   const der = Buffer.from(csr.replace(/-----.*-----/g, ''), 'base64');
   const outcomes = [...der.keys()].map((at) => {
@@ -70,11 +72,11 @@ test('a CSR with any byte changed is refused with a problem, or still names the 
   expect(() => publicKeyOfRequest(csr.padEnd(32_769))).toThrow(/at most 32768/);
 });
 
-test('openssl accepts our own CSR', async () => {
+withOpenssl('openssl accepts our own CSR', async () => {
   expect(openssl(['req', '-verify', '-noout'], (await createRequest()).csr)).toMatchObject({ status: 0 });
 });
 
-test('a server certificate holds for its hosts alone, and not as a client', async () => {
+withOpenssl('a server certificate holds for its hosts alone, and not as a client', async () => {
   const { certificate } = await issueServerCertificate(ca, { hosts: ['Bücher.example', '192.0.2.7', '[2001:db8::7]'] });
   expect(verifies(certificate, '-purpose', 'sslserver', '-verify_hostname', 'xn--bcher-kva.example')).toBe(true);
   const addresses = ['192.0.2.7', '2001:db8::7', '192.0.2.8'];

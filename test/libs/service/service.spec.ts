@@ -81,7 +81,7 @@ let service;
 const query = (text, token) => graphql(service.url, token, text);
 
 beforeAll(async () => {
-  settings = await freshSettings({ log: keptLog(lines, { quiet: true }) });
+  settings = await freshSettings({ log: keptLog(lines) });
   service = await startService(settings, definition);
 });
 afterAll(() => service?.stop());

@@ -71,9 +71,9 @@ it(
       replicas = await cluster.readEverything();
       const violations = check(load.history, replicas);
       const times = { faultSeconds: (healed - begun) / 1000, convergedAfterSeconds };
-      process.stdout.write(
-        summarise({ seed, plan, cluster, workload: load, replicas, violations, disturbed, ...times }),
-      );
+      const summary = summarise({ seed, plan, cluster, workload: load, replicas, violations, disturbed, ...times });
+      if (process.env.FAULT_SUMMARY) process.stdout.write(summary);
+      else showOnFailure(summary);
 
       expect(violations.slice(0, 20)).toEqual([]);
       expect(converged).toBe(true);

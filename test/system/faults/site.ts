@@ -123,7 +123,7 @@ export class Site {
       NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, 'skewed-clock.cjs'))}`,
       FAULT_CLOCK: join(this.folder, 'clock'),
     };
-    const dc = await serve(['dc'], { env, cwd: this.folder, logLines: this.logLines, quiet: true });
+    const dc = await serve(['dc'], { env, cwd: this.folder, logLines: this.logLines });
     this.dc = dc;
     void dc.ended.then(() => {
       if (this.dc === dc) this.crashes.push(`${this.id}: ${this.logLines.slice(-20).join('\n')}`);

@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { startEmbeddedPostgres } from '#embedded-postgres';
 import { BIN, scratch, start, until } from '../../harness/command.js';
 import { eventually } from '../../harness/index.js';
+import { programPath } from '../../harness/programs.js';
 import { movePorts, onLoopback } from './loopback.js';
 
 export const ROOT = resolve(__dirname, '../../..');
@@ -45,7 +46,7 @@ export class ComposeProject {
   async load() {
     await this.makeSecrets();
     copyFileSync(join(ROOT, 'docker-compose.yml'), join(this.folder, 'docker-compose.yml'));
-    const config = start(['docker-compose', '--profile', 'tools', 'config'], { cwd: this.folder });
+    const config = start([programPath('docker-compose'), '--profile', 'tools', 'config'], { cwd: this.folder });
     this.file = parse(await succeeded(config));
     const published = Object.values(this.file.services).flatMap(({ ports = [] }) => ports);
     this.#ports = await movePorts(published.map((port) => port.target ?? port.split(':').at(-1).split('/')[0]));

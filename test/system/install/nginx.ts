@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { scratch, start, until } from '../../harness/command.js';
+import { programPath } from '../../harness/programs.js';
 
 export const SITE = readFileSync(resolve(__dirname, '../../../deploy/nginx.conf'), 'utf8');
 
@@ -16,7 +17,7 @@ export async function startNginx(moved, { certificate, key }) {
     http { access_log off; gzip on; ${temporary.join(' ')} include hansa.conf; }`;
   const files = { 'nginx.conf': main, 'hansa.conf': site, 'fullchain.pem': certificate, 'key.pem': key };
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-  const running = start(['/usr/sbin/nginx', '-e', 'stderr', '-p', folder, '-c', join(folder, 'nginx.conf')]);
+  const running = start([programPath('nginx'), '-e', 'stderr', '-p', folder, '-c', join(folder, 'nginx.conf')]);
   await until(running, () => existsSync(join(folder, 'nginx.pid')));
   return { log: () => ['hansa.log', 'hansa-error.log'].map((name) => readFileSync(join(folder, name))).join('') };
 }

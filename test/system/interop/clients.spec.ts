@@ -1,15 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { delegate } from '#client';
 import { cleanUp, Person, scratch, start } from '../../harness/command.js';
 import { startDomain } from '../../harness/index.js';
+import { needing, PROGRAM_PATH } from '../../harness/programs.js';
 
 const FILES = { 'a.txt': 'alpha', 'sub/日本語 +&%.txt': 'beta', empty: '', 'large.bin': randomBytes(17 * 1024 * 1024) };
-const TOOLS = ['aws', 'cadaver', 'davix-get', 'litmus', 'rclone', 's3cmd'];
-const missing = TOOLS.filter((tool) => !existsSync(`/usr/bin/${tool}`));
-const skipped = missing.length > 0 && process.env.CI !== 'true';
-if (skipped) process.stderr.write(`Skipping the real clients: ${missing.join(', ')} not in /usr/bin.\n`);
 
 let south, holder, dav, s3, env;
 
@@ -31,7 +28,7 @@ function tree() {
   return folder;
 }
 
-(skipped ? describe.skip : describe)('with settings exported from a credential that was narrowed offline', () => {
+needing('curl').describe('with settings exported from a credential that was narrowed offline', () => {
   beforeAll(async () => {
     south = await startDomain('south.example', { resources: true });
     await south.addNamespace('store');
@@ -50,7 +47,7 @@ function tree() {
     for (const format of ['s3', 'rclone', 'bearer'])
       writeFileSync(join(holder.cwd, format), await holder.ok(['credential', 'export', '-', '--as', format], narrowed));
     env = {
-      PATH: '/usr/bin:/bin',
+      PATH: PROGRAM_PATH,
       LC_ALL: 'C.UTF-8',
       AWS_EC2_METADATA_DISABLED: 'true',
       SETTINGS: holder.cwd,
@@ -64,7 +61,7 @@ function tree() {
     await cleanUp();
   });
 
-  it('litmus passes its five suites', async () => {
+  needing('litmus').test('litmus passes its five suites', async () => {
     const summaries = [
       ...(await shell('litmus $URL/ hansa $PASSWORD')).matchAll(
         /summary for `(\w+)': of (\d+) tests run: \2 passed, 0 failed/g,
@@ -79,7 +76,7 @@ function tree() {
     ]);
   });
 
-  it.each([
+  needing('rclone').test.each([
     [
       'WebDAV',
       'dav:dav',
@@ -100,7 +97,7 @@ function tree() {
     expect(said).not.toContain('could not be checked');
   });
 
-  it('davix and cadaver put, list, move, get and delete', async () => {
+  needing('davix-get', 'cadaver').test('davix and cadaver put, list, move, get and delete', async () => {
     const said =
       await shell(`as="Authorization: Basic $(printf hansa:$PASSWORD | base64 -w0)"; at=$(echo $URL | sed s/^http/dav/)/davix
       davix-mkdir -H "$as" $at; davix-put -H "$as" tree/large.bin $at/one
@@ -114,14 +111,14 @@ function tree() {
     expect(said).not.toMatch(/failed/i);
   });
 
-  it('aws s3 sync goes up, across and down, and stays in its scope', async () => {
+  needing('aws').test('aws s3 sync goes up, across and down, and stays in its scope', async () => {
     const said = await shell(`. $SETTINGS/s3; aws="aws --endpoint-url $AWS_ENDPOINT_URL s3"
       $aws sync --quiet tree s3://store/work/aws; $aws sync --quiet s3://store/work/aws s3://store/work/aws2; $aws sync --quiet s3://store/work/aws2 back
       diff -r tree back; $aws sync tree s3://store/work/aws; $aws cp tree/a.txt s3://store/outside 2>&1 | grep -o AccessDenied`);
     expect(said).toBe('AccessDenied\n');
   });
 
-  it('s3cmd syncs, copies and deletes', async () => {
+  needing('s3cmd').test('s3cmd syncs, copies and deletes', async () => {
     const host = new URL(s3.endpoint).host;
     const said = await shell(`. $SETTINGS/s3; s3cmd="s3cmd --host ${host} --host-bucket ${host} --no-ssl"
       $s3cmd mb s3://store; $s3cmd sync tree/ s3://store/work/cmd/; $s3cmd cp s3://store/work/cmd/a.txt s3://store/work/copied; mkdir back
@@ -129,7 +126,7 @@ function tree() {
     expect([said.match(/^delete: /gm).length, /warning|error/i.test(said)]).toEqual([4, false]);
   });
 
-  it('boto3 transfers in parts, pages and presigns, and curl uses the bearer token', async () => {
+  needing('boto3').test('boto3 transfers in parts, pages and presigns, and curl uses the bearer token', async () => {
     const folder = tree();
     writeFileSync(
       join(folder, 'use.py'),

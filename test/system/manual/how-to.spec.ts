@@ -1,5 +1,5 @@
 import { readFileSync, symlinkSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { BIN, cleanUp, scratch, start, until } from '../../harness/command.js';
 
 const page = readFileSync(resolve(__dirname, '../../../docs/start/join-a-federation.md'), 'utf8');
@@ -20,7 +20,7 @@ test('the how-to takes two new administrators from hansa init to a shared file',
   );
   const bin = scratch();
   symlinkSync(BIN, join(bin, 'hansa'));
-  const PATH = [bin, dirname(process.execPath), process.env.PATH].join(':');
+  const PATH = [bin, process.env.PATH].join(':');
   const folders = { North: scratch(), South: scratch() };
   const introductions = [];
   let printed;

@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { bearerToken } from 'hansa';
 import { eventually } from '../../harness/eventually.js';
+import { needing } from '../../harness/programs.js';
 import { buildCommit, listReleases, TODAY } from './releases.mjs';
 import { Stage } from './stored/stage.mjs';
 
@@ -19,10 +20,7 @@ const uasOf = (side) => `http://127.0.0.1:${FIRST_PORT[side]}`;
 const storeOf = (side) => `hansa://${side}.example/store`;
 
 for (const { number, commit } of listReleases()) {
-  const present = spawnSync('git', ['cat-file', '-e', `${commit}^{commit}`], { cwd: TODAY }).status === 0;
-  if (!present) console.warn(`Release ${number} is not run: git does not have ${commit} here. Use a full clone.`);
-
-  (present ? describe : describe.skip)(`release ${number} beside today's code:`, () => {
+  needing('git').describe(`release ${number} beside today's code:`, () => {
     const content = randomBytes(100_000);
     const products = { today: TODAY };
     let stage;
@@ -45,6 +43,9 @@ for (const { number, commit } of listReleases()) {
 
     beforeAll(async () => {
       stage = new Stage();
+      if (spawnSync('git', ['cat-file', '-e', `${commit}^{commit}`], { cwd: TODAY }).status !== 0) {
+        throw new Error(`git does not have ${commit} here. Use a full clone, or run "git fetch --unshallow".`);
+      }
       products.released = stage.path('checkout');
       await buildCommit(commit, products.released);
       const ports = Object.values(FIRST_PORT).flatMap((first) => [0, 1, 2, 3, 4, 5].map((next) => first + next));

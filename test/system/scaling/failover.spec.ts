@@ -66,7 +66,7 @@ beforeAll(async () => {
   proxy = await startBalancer(Number(url.port), [portOf(primary)]);
   // Jest gives each spec its own copy of the environment.
   process.env.HANSA_TEST_DATABASE_URL = url.href;
-  domain = await startDomain('south.example', { resources: true, settings: { log: keptLog([], { quiet: true }) } });
+  domain = await startDomain('south.example', { resources: true, settings: { log: keptLog() } });
   await domain.addNamespace('store');
 });
 

@@ -45,7 +45,7 @@ test('with two instances of every service, killing one of each under load loses 
   // Both start at once on an empty database, so they also race to migrate, make keys and enrol.
   const starts = [0, 1].map(async (n) => {
     const own = Object.entries(ports).map(([word, pair]) => [variable(word, 'PORT'), `${pair[n]}`]);
-    processes.push(await serve([], { cwd: scratch(), env: { ...env, ...Object.fromEntries(own) }, quiet: true }));
+    processes.push(await serve([], { cwd: scratch(), env: { ...env, ...Object.fromEntries(own) } }));
   });
   await Promise.allSettled(starts);
   await Promise.all(starts);

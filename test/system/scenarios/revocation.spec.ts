@@ -67,7 +67,8 @@ beforeAll(async () => {
 afterAll(() => close?.());
 
 it('a credential and its share link end at their expiry', async () => {
-  const root = await north.credential('member', south, 'fedstore', { ttl: 3 });
+  // The link must be stored before then, also on a busy machine.
+  const root = await north.credential('member', south, 'fedstore', { ttl: 10 });
   const link = await shareLink(south, root);
   await eventually(async () => expect(await readAll([root, link])).toEqual(['expired', 'expired']));
 });

@@ -77,7 +77,8 @@ describe('for a program', () => {
   });
 
   it('a link that has ended says so, as a problem or as a page', async () => {
-    const { url } = await fileLink('private.txt', { exp: Math.floor(Date.now() / 1000) + 3 });
+    // It must be stored before then, also on a busy machine.
+    const { url } = await fileLink('private.txt', { exp: Math.floor(Date.now() / 1000) + 10 });
     await eventually(async () => expect((await http(url)).json?.code).toBe('expired'));
     expect(await http(url, { headers: HTML })).toMatchObject({
       status: 401,

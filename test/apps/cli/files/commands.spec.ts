@@ -1,14 +1,14 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cleanUp, FEDSTORE, Person, scratch, start, startDemo, startHansa } from '../../../harness/command.js';
+import { cleanUp, FEDSTORE, Person, scratch, start, startSharedDemo, startHansa } from '../../../harness/command.js';
 
 const report = (year) => `${FEDSTORE}/reports/report-${year}.txt`;
 const names = (entries) => entries.map(({ name }) => name);
 let demo, manifest, member;
 
 beforeAll(async () => {
-  demo = await startDemo(scratch(), { HANSA_DATABASE_URL: process.env.HANSA_TEST_DATABASE_URL });
+  demo = await startSharedDemo();
   ({ manifest } = demo);
   member = await new Person().login(manifest, 'member@north.example');
 }, 180_000);

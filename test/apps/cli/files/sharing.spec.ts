@@ -1,4 +1,4 @@
-import { cleanUp, FEDSTORE, Person, scratch, startDemo } from '../../../harness/command.js';
+import { cleanUp, FEDSTORE, Person, startSharedDemo } from '../../../harness/command.js';
 import { attempt } from '../../../harness/holders.js';
 
 const REPORT = `${FEDSTORE}/reports/report-2008.txt`;
@@ -12,7 +12,7 @@ function download(url) {
 }
 
 beforeAll(async () => {
-  ({ manifest } = await startDemo(scratch(), { HANSA_DATABASE_URL: process.env.HANSA_TEST_DATABASE_URL }));
+  ({ manifest } = await startSharedDemo());
   const users = ['member@north.example', 'outsider@north.example', 'admin@south.example'];
   [member, outsider, admin] = await Promise.all(users.map((user) => new Person().login(manifest, user)));
 }, 180_000);

@@ -3,10 +3,8 @@ import { createCa, issueServerCertificate } from '#pki';
 import { uasOptionsSchema } from '#uas';
 import { LdapSignIn } from '../../../../apps/uas/src/sign-in/ldap/ldap-sign-in.js';
 import { eventually, http, startDomain, wordingOf } from '../../../harness/index.js';
-import { READER, SLAPD, startSlapd, SUFFIX } from './slapd.js';
-
-const runs = SLAPD !== undefined || process.env.CI === 'true';
-if (!runs) console.warn('slapd is not installed, so the LDAP tests are skipped.');
+import { needing } from '../../../harness/programs.js';
+import { READER, startSlapd, SUFFIX } from './slapd.js';
 
 const [PEOPLE, GROUPS, GONE] = ['people', 'groups', 'gone'].map((ou) => `ou=${ou},${SUFFIX}`);
 const dn = (uid, base = PEOPLE) => `uid=${uid},${base}`;
@@ -19,7 +17,7 @@ test('a directory off loopback needs TLS', () => {
   expect(accepts({ url: 'ldaps://ldap.north.example' })).toBe(true);
 });
 
-(runs ? describe : describe.skip)('with a real directory', () => {
+needing('slapd').describe('with a real directory', () => {
   let slapd, north, ldap;
   const addPerson = (uid) =>
     slapd.root.add(dn(uid), {

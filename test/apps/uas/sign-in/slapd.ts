@@ -1,15 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { Client } from 'ldapts';
 import { eventually, freePort } from '../../../harness/index.js';
+import { programPath } from '../../../harness/programs.js';
 
-export const SLAPD = [...process.env.PATH.split(delimiter), '/usr/sbin']
-  .map((folder) => join(folder, 'slapd'))
-  .find(existsSync);
 export const SUFFIX = 'dc=north,dc=example';
 export const READER = `cn=reader,${SUFFIX}`;
 
@@ -41,7 +38,7 @@ export async function startSlapd(tls) {
     url,
     secureUrl,
     async start() {
-      child = spawn(SLAPD, ['-d', '0', '-f', join(folder, 'slapd.conf'), '-h', `${url} ${secureUrl}`], {
+      child = spawn(programPath('slapd'), ['-d', '0', '-f', join(folder, 'slapd.conf'), '-h', `${url} ${secureUrl}`], {
         stdio: 'inherit',
       });
       slapd.root = new Client({ url });

@@ -9,10 +9,11 @@ import {
   signInWithCertificate,
   whoAmI,
 } from '#client';
-import { certifyIdentity, issueServerCertificate, publicKeyOfRequest } from '#pki';
+import { certifyIdentity, createRequest, issueServerCertificate, publicKeyOfRequest } from '#pki';
 import { opensslRequest, startTlsDomain } from '../../../harness/certificates.js';
 import { cleanUp, FEDSTORE, Person, scratch, start } from '../../../harness/command.js';
 import { http, ok, pair, startDomain } from '../../../harness/index.js';
+import { needing } from '../../../harness/programs.js';
 
 const MEMBER = 'user:member@north.example';
 const clients = [];
@@ -26,7 +27,7 @@ beforeAll(async () => {
   await south.addNamespace('fedstore');
   await south.grant('fedstore', MEMBER, ['read', 'create', 'update']);
   home = { server: north.urls.uas, ca: north.ca.certificate };
-  request = opensslRequest();
+  request = await createRequest();
 }, 180_000);
 afterAll(async () => {
   for (const client of clients) client.close();
@@ -48,23 +49,27 @@ const minted = (ca, seconds) =>
 const refusal = (code, why) => ({ code, message: expect.stringMatching(why) });
 
 describe('identity certificates', () => {
-  test('curl signs in as whoever asked for the certificate, for no longer than its 12 hours', async () => {
-    const { certificate, ca, expiresAt } = await requestIdentityCertificate(await as('member'), request.csr);
-    expect((expiresAt - Date.now() / 1000) / 3600).toBeCloseTo(12, 1);
-    const tls = ['--cacert', fileOf(ca), '--cert', fileOf(certificate), '--key', request.keyFile];
-    const { stdout } = await start(['curl', '-sS', '-X', 'POST', ...tls, `${home.server}/v1/sessions/certificate`])
-      .ended;
-    const session = JSON.parse(stdout);
-    expect(session.expiresAt).toBeLessThanOrEqual(expiresAt);
-    expect(await whoAmI(clientOf({ ...home, ...session }))).toEqual({ user: MEMBER, roles: [] });
+  needing('curl', 'openssl').test(
+    'curl signs in as whoever asked for the certificate, for no longer than its 12 hours',
+    async () => {
+      const { csr, keyFile } = opensslRequest();
+      const { certificate, ca, expiresAt } = await requestIdentityCertificate(await as('member'), csr);
+      expect((expiresAt - Date.now() / 1000) / 3600).toBeCloseTo(12, 1);
+      const tls = ['--cacert', fileOf(ca), '--cert', fileOf(certificate), '--key', keyFile];
+      const { stdout } = await start(['curl', '-sS', '-X', 'POST', ...tls, `${home.server}/v1/sessions/certificate`])
+        .ended;
+      const session = JSON.parse(stdout);
+      expect(session.expiresAt).toBeLessThanOrEqual(expiresAt);
+      expect(await whoAmI(clientOf({ ...home, ...session }))).toEqual({ user: MEMBER, roles: [] });
 
-    const changes = await north.sql(
-      'uas',
-      "SELECT actor, details::jsonb FROM changes WHERE action = 'identityCertificate.issue'",
-    );
-    const serialNumber = new X509Certificate(certificate).serialNumber.toLowerCase();
-    expect(changes).toContainEqual({ actor: MEMBER, details: { serialNumber, expiresAt } });
-  });
+      const changes = await north.sql(
+        'uas',
+        "SELECT actor, details::jsonb FROM changes WHERE action = 'identityCertificate.issue'",
+      );
+      const serialNumber = new X509Certificate(certificate).serialNumber.toLowerCase();
+      expect(changes).toContainEqual({ actor: MEMBER, details: { serialNumber, expiresAt } });
+    },
+  );
 
   test('neither a stranger nor a session from a certificate gets one', async () => {
     const anonymous = await http(`${home.server}/v1/identity-certificates`, { json: { csr: request.csr } });
@@ -94,10 +99,14 @@ describe('identity certificates', () => {
     },
   );
 
-  test('the handshake names this CA alone, so that browsers offer no other certificate', async () => {
-    const { stdout } = await start(['openssl', 's_client', '-connect', new URL(home.server).host], { input: '' }).ended;
-    expect(stdout).toMatch(/Acceptable client certificate CA names\nCN ?= ?Hansa CA \w+ north\.example\nRequested/);
-  });
+  needing('openssl').test(
+    'the handshake names this CA alone, so that browsers offer no other certificate',
+    async () => {
+      const { stdout } = await start(['openssl', 's_client', '-connect', new URL(home.server).host], { input: '' })
+        .ended;
+      expect(stdout).toMatch(/Acceptable client certificate CA names\nCN ?= ?Hansa CA \w+ north\.example\nRequested/);
+    },
+  );
 
   test('a domain without a CA, and one behind a proxy, say why no certificate signs in', async () => {
     const west = await startDomain('west.example', { settings: { behindProxy: true } });
@@ -141,7 +150,7 @@ describe('the command', () => {
     expect(await person.refusal(login('--fingerprint', await fingerprintOf(south)), north.password)).toBe(
       'untrusted_domain',
     );
-    expect(await person.refusal(login('--ca', request.keyFile), north.password)).toBe('invalid_request');
+    expect(await person.refusal(login('--ca', fileOf(request.key)), north.password)).toBe('invalid_request');
   });
 
   test('a login remembers its CA, and downloads from a domain with another', async () => {

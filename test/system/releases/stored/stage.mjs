@@ -1,14 +1,14 @@
 import { spawn } from 'node:child_process';
-import { randomBytes, randomInt } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { request } from 'node:http';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer, text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import pg from 'pg';
+import { freePort } from '../../../harness/ports.cjs';
 
 const PRELOAD = fileURLToPath(new URL('staged.cjs', import.meta.url));
 const SQL_CLOCKS = ['now', 'transaction_timestamp', 'statement_timestamp', 'clock_timestamp'];
@@ -17,18 +17,6 @@ async function execute(url, sql) {
   const client = new pg.Client({ connectionString: url });
   await client.connect();
   await client.query(sql).finally(() => client.end());
-}
-
-/** Below the kernel's ephemeral range, so that they are still free when a service restarts. */
-async function freePorts(count) {
-  const found = new Set();
-  while (found.size < count) {
-    const port = randomInt(10_000, 32_000);
-    const server = createServer().listen(port, '127.0.0.1');
-    if (await once(server, 'listening').catch(() => undefined)) found.add(port);
-    await new Promise((resolve) => server.close(resolve));
-  }
-  return [...found];
 }
 
 /**
@@ -46,7 +34,7 @@ export class Stage {
 
   /** Each of `ports` stands for a free one, and is itself never used. */
   async open({ product, time, ports }) {
-    const free = await freePorts(ports.length);
+    const free = await Promise.all(ports.map(() => freePort()));
     this.product = product;
     this.#ports = Object.fromEntries(ports.map((port, at) => [port, free[at]]));
     const server = process.env.HANSA_TEST_DATABASE_URL;

@@ -1,0 +1,17 @@
+/** An `adapter` for a test's own oidc-provider, whose built-in one warns that it is only for development. */
+export function recordsInMemory() {
+  const kinds = new Map();
+  return (kind) => {
+    const records = kinds.get(kind) ?? kinds.set(kind, new Map()).get(kind);
+    return {
+      upsert: async (id, record) => void records.set(id, record),
+      find: async (id) => records.get(id),
+      findByUid: async (uid) => [...records.values()].find((record) => record.uid === uid),
+      consume: async (id) => void (records.get(id).consumed = Math.floor(Date.now() / 1000)),
+      destroy: async (id) => void records.delete(id),
+      async revokeByGrantId(grantId) {
+        for (const [id, record] of records) if (record.grantId === grantId) records.delete(id);
+      },
+    };
+  };
+}
