@@ -12,7 +12,7 @@ const BIN = fileURLToPath(new URL('../../bin/hansa.js', import.meta.url));
 const key = () => randomBytes(32).toString('base64');
 const urlAt = (port) => `http://127.0.0.1:${port}`;
 
-export async function post(url, body, token) {
+async function post(url, body, token) {
   const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
   const answer = await request(url, { method: 'POST', headers, body: JSON.stringify(body) });
   const json = await answer.body.json();

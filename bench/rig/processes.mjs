@@ -72,7 +72,7 @@ const statOf = (pid) =>
     .split(' ');
 
 /** A process and all below it. */
-export function familyOf(pid) {
+function familyOf(pid) {
   const parents = readdirSync('/proc')
     .filter((name) => /^\d+$/.test(name))
     .map((id) => [Number(id), Number(statOf(id)[1])]);

@@ -3,7 +3,7 @@ export function percentile(values, fraction) {
   return sorted[Math.min(sorted.length - 1, Math.floor(sorted.length * fraction))];
 }
 
-export const median = (values) => percentile(values, 0.5);
+const median = (values) => percentile(values, 0.5);
 
 /** Runs the contenders in turn, round after round, and gives each one's median of every figure. */
 export async function inTurn(rounds, contenders) {

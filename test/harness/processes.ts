@@ -35,7 +35,7 @@ export async function serve(args, { env = {}, cwd = undefined, logLines = [] } =
  * A `TestDomain` whose services are each a `hansa serve` process. A start reads `settings` and `options` afresh.
  * There is no `provider`.
  */
-export class ProcessDomain extends TestDomain {
+class ProcessDomain extends TestDomain {
   #folder = mkdtempSync(join(tmpdir(), 'hansa-domain-'));
 
   #configuration(service) {

@@ -13,28 +13,28 @@
  * An enforcement point goes `readProof` → `ChainVerifier.verify` → `admit` → `Access.authorize`. Each step takes a
  * value that only the one before can make.
  */
-export { type Access, accessByRules, type Authorized, type FolderVisibility, type Intent } from './decision/access.js';
-export { type Admission, admit, type Revocations } from './decision/admit.js';
-export { ChainVerifier, type KeyLookup, type NamespaceKey, type VerifiedChain } from './decision/verifier.js';
-export { parseChain, type UnverifiedChain } from './format/chain.js';
+export { type Access, accessByRules, type Authorized, type Intent } from './decision/access.js';
+export { admit, type Revocations } from './decision/admit.js';
+export { ChainVerifier, type NamespaceKey, type VerifiedChain } from './decision/verifier.js';
+export { parseChain } from './format/chain.js';
 export { LIMITS } from './format/limits.js';
 export { credentialSchema, ruleSchema, selectorSchema } from './format/schemas.js';
 export * from './format/vocabulary.js';
 export { delegate, type Narrowing } from './holder/delegate.js';
-export { type HandOver, handOver } from './holder/hand-over.js';
+export { handOver } from './holder/hand-over.js';
 export { type ChainSummary, handlesOf, inspect } from './holder/inspect.js';
 export { mint, type Minting, unsafeRecoverCredential } from './holder/mint.js';
 export { bearerProof, bearerToken } from './proofs/bearer.js';
 export { channelProof, channelToken, TLS_EXPORTER } from './proofs/channel.js';
 export { formatContentDigest, parseContentDigest } from './proofs/content-digest.js';
-export { type MessageContext, type MessageProof, messageProof, type Nonce } from './proofs/message-check.js';
-export { type OutgoingRequest, signRequest } from './proofs/message-sign.js';
+export { type Nonce } from './proofs/message-check.js';
+export { signRequest } from './proofs/message-sign.js';
 export { possessionProof, provePossession } from './proofs/possession.js';
-export type { HttpHeaders, HttpRequest, Proof } from './proofs/proof.js';
-export { type Presented, type ProofContext, readProof } from './proofs/read-proof.js';
+export type { Proof } from './proofs/proof.js';
+export { readProof } from './proofs/read-proof.js';
 export { s3Keys, type SigV4Proof, sigV4Proof } from './proofs/sigv4.js';
 export { type ChunkSeed, chunkSignature, signSigV4, trailerSignature } from './proofs/sigv4-signature.js';
 export { type ObjectContent, type ObjectFacts, selectorMatches } from './scope/matcher.js';
 export type { NameRange } from './scope/name-ranges.js';
-export { type NarrowedRules, narrowRules, rulesCover } from './scope/rule-algebra.js';
-export { type Intersection, intersectSelectors, selectorContains } from './scope/selector-algebra.js';
+export { narrowRules, rulesCover } from './scope/rule-algebra.js';
+export { intersectSelectors, selectorContains } from './scope/selector-algebra.js';

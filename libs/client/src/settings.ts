@@ -33,7 +33,7 @@ function ending({ namespace, expiresAt }: Place): string {
   return `# For ${namespace}, until ${new Date(expiresAt * 1000).toJSON()?.replace('.000', '')}. Keep it secret.`;
 }
 
-export function dataUrl(endpoint: string, namespace: string): string {
+function dataUrl(endpoint: string, namespace: string): string {
   return `${endpoint}/data/${namespace.slice(namespace.indexOf('@') + 1)}/${bucketOf(namespace)}/`;
 }
 

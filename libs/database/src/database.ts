@@ -15,7 +15,7 @@ export interface DatabaseSettings {
   poolSize?: number;
 }
 
-export type EntityClass = new () => object;
+type EntityClass = new () => object;
 
 export interface Tables {
   entities: EntityClass[];

@@ -1,9 +1,5 @@
 import { codeOf, messageOf, Problem } from '#problem';
 
-export function isUniqueViolation(error: unknown): boolean {
-  return codeOf(error) === '23505';
-}
-
 /** A deadlock or serialization failure: nothing was written, and the same transaction may succeed next time. */
 export function isTransient(error: unknown): boolean {
   return codeOf(error) === '40P01' || codeOf(error) === '40001';

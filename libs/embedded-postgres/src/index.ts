@@ -1,3 +1,3 @@
-export { startEmbeddedPostgres, type EmbeddedPostgres, type EmbeddedPostgresOptions } from './embedded-postgres.js';
+export { startEmbeddedPostgres, type EmbeddedPostgres } from './embedded-postgres.js';
 export { findEmbeddedPostgres, visitEmbeddedPostgres } from './visit.js';
 export { EMBEDDED_CONNECTIONS } from './postmaster.js';

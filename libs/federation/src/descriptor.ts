@@ -9,7 +9,7 @@ export const DESCRIPTOR_PATH = '/.well-known/hansa';
 const MAX_DESCRIPTOR_BYTES = 128 * 1024;
 const DESCRIPTOR_TIMEOUT_MS = 5000;
 
-export const servicesSchema = z.object({
+const servicesSchema = z.object({
   uas: serviceUrlSchema,
   aas: serviceUrlSchema.optional(),
   securityManager: serviceUrlSchema.optional(),

@@ -34,7 +34,7 @@ export async function storedCursor(sql: Sql, source: string): Promise<{ cursor?:
   return row ?? {};
 }
 
-export async function storeCursor(tx: Transaction, source: string, cursor: string): Promise<void> {
+async function storeCursor(tx: Transaction, source: string, cursor: string): Promise<void> {
   await tx.rows(
     `INSERT INTO feed_cursors (source, cursor, read_at) VALUES ($1, $2, now())
      ON CONFLICT (source) DO UPDATE SET cursor = excluded.cursor, read_at = excluded.read_at`,

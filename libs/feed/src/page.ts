@@ -3,7 +3,7 @@ import { z } from 'zod';
 export const MAX_WAIT_SECONDS = 25;
 
 /** An entry states the whole of what is now true of its key; `null` says that the key is gone. */
-export const feedEntrySchema = z.object({ key: z.string().max(4096), value: z.unknown() });
+const feedEntrySchema = z.object({ key: z.string().max(4096), value: z.unknown() });
 export type FeedEntry = z.infer<typeof feedEntrySchema>;
 
 export const feedPageSchema = z.object({

@@ -4,7 +4,7 @@ import { Problem } from '#problem';
 import { MAX_PAGE_SIZE } from './pagination.js';
 
 export const MAX_QUERY_TOKENS = 5000;
-export const MAX_QUERY_COST = 100_000;
+const MAX_QUERY_COST = 100_000;
 
 /** A mutation may hash a password or call another domain. */
 const MUTATION_COST = 1000;

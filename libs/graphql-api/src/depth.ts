@@ -1,7 +1,7 @@
 import { type DocumentNode, Kind, type SelectionSetNode } from 'graphql';
 import { Problem } from '#problem';
 
-export const MAX_QUERY_DEPTH = 12;
+const MAX_QUERY_DEPTH = 12;
 
 /**
  * Takes a valid document, whose fragments have no cycle. Mercurius's own limit would refuse the standard introspection

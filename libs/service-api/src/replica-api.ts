@@ -4,7 +4,7 @@ import { serviceUrlSchema } from '#names';
 import { dcIdSchema } from './dc-api.js';
 
 /** A replica fills until it has all that the others have, serves, and drains until the others have all that it has. */
-export const REPLICA_STATES = ['filling', 'serving', 'draining'] as const;
+const REPLICA_STATES = ['filling', 'serving', 'draining'] as const;
 export type ReplicaState = (typeof REPLICA_STATES)[number];
 
 const replicaSchema = z.object({
@@ -30,7 +30,7 @@ export type PlacementEntry = z.infer<typeof placementEntrySchema>;
 
 const count = z.number().nonnegative();
 
-export const replicaReportSchema = z.object({
+const replicaReportSchema = z.object({
   namespace: z.string().max(400),
   generation: z.string().max(64),
   /** For each other replica, the cursor in its feed up to which this one holds every version and its content. */

@@ -3,7 +3,7 @@ import { OPERATIONS, selectorSchema } from '#capability';
 import { MAX_OBJECT_NAME_BYTES, foldersAbove, isFolder, principalSchema } from '#names';
 import type { InternalRoute } from './own-services.js';
 
-export const GAP_KINDS = ['domain', 'dc', 'service', 'decisionPoint', 'past', 'limit'] as const;
+const GAP_KINDS = ['domain', 'dc', 'service', 'decisionPoint', 'past', 'limit'] as const;
 
 /** Something that an answer does not know (law 9). */
 const gapSchema = z.object({ kind: z.enum(GAP_KINDS), name: z.string(), reason: z.string() });

@@ -8,7 +8,7 @@ import { problemOf, sendProblem } from './problems.js';
 import { requestIds } from './request-ids.js';
 import type { ServiceSettings, TlsSettings } from './settings.js';
 
-export const MAX_HEADER_BYTES = 32 * 1024;
+const MAX_HEADER_BYTES = 32 * 1024;
 export const MAX_JSON_BODY_BYTES = 1024 * 1024;
 
 export interface HttpOptions {

@@ -5,7 +5,7 @@ import { anyone } from './access.js';
 
 type Json = Record<string, unknown>;
 
-export interface ApiAnswer {
+interface ApiAnswer {
   about: string;
   json?: z.ZodType;
   /** The media type of a body that is not JSON. */

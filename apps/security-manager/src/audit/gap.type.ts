@@ -24,7 +24,7 @@ registerEnumType(GapKind, {
 });
 
 @ObjectType('Gap', { description: 'Something that an answer does not know.' })
-export class GapType implements Gap {
+class GapType implements Gap {
   @Field(() => GapKind, { description: 'Its cause.' }) kind!: Gap['kind'];
   @Field(() => String, { description: 'The domain, DC, service or namespace.' }) name!: string;
   @Field(() => String, { description: 'In words.' }) reason!: string;

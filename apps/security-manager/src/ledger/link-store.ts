@@ -5,7 +5,7 @@ import type { Standing } from '#service-api';
 import type { Revocable } from './revoker.js';
 
 /** Bounds what one credential's holders can make this service and its DCs keep. */
-export const MAX_LINKS_PER_CREDENTIAL = 10_000;
+const MAX_LINKS_PER_CREDENTIAL = 10_000;
 
 export interface KnownLink extends Revocable {
   /** From the first link's down to this one's. */

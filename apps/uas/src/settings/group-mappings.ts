@@ -11,5 +11,3 @@ export const groupMappingsSchema = z
   .max(10_000)
   .default([])
   .describe('Which outside groups fill which local groups. Other outside groups are ignored.');
-
-export type GroupMappings = z.output<typeof groupMappingsSchema>;

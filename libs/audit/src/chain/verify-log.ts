@@ -11,7 +11,7 @@ export interface KeptCheckpoint {
   floor: boolean;
 }
 
-export interface LogFault {
+interface LogFault {
   kind: 'altered' | 'removed' | 'inserted' | 'truncated' | 'checkpoint';
   detail: string;
 }

@@ -24,7 +24,7 @@ export function contentOfBytes(bytes: Uint8Array): Content {
 }
 
 /** A file's stream would close the file when a refusal destroys it. */
-export async function* chunksOfFile(file: FileHandle, start = 0, size?: number): AsyncGenerator<Buffer> {
+async function* chunksOfFile(file: FileHandle, start = 0, size?: number): AsyncGenerator<Buffer> {
   for (let position = 0; position !== size;) {
     const length = Math.min(CHUNK_BYTES, (size ?? Infinity) - position);
     const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, start + position);

@@ -6,6 +6,7 @@ import { type Session, sessionSchema } from './session.js';
 import type { SignInRequest } from './sign-in.js';
 
 /** What to show the user, who opens `url` in any browser and confirms `code` there. */
+/** @public */
 export interface DevicePrompt {
   code: string;
   url: string;

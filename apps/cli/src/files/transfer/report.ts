@@ -4,7 +4,7 @@ import { formatSize } from '../../program/terminal/format.js';
 export type Change =
   { action: 'copy' | 'move'; from: string; to: string; size: number } | { action: 'create' | 'delete'; path: string };
 
-export interface Failure {
+interface Failure {
   path: string;
   code: ProblemCode;
   detail: string;

@@ -14,7 +14,7 @@ const CALLS: Record<ServiceName, ControlService[]> = {
   dc: ['securityManager'],
 };
 
-export interface LocalService {
+interface LocalService {
   name: ServiceName;
   host: string;
   port: number;

@@ -14,7 +14,7 @@ export interface DomainOptions extends OutputOptions {
   config?: string;
 }
 
-export interface ServiceSchema {
+interface ServiceSchema {
   schema: string;
   /** The schema's name without the prefix, such as `uas` or `dc_dc1`. */
   name: string;

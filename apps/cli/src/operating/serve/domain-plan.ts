@@ -33,7 +33,7 @@ export const SCHEMA_OF: Record<ControlService, string> = {
 
 export const schemaOfDc = (id: string): string => `dc_${id.replaceAll('-', '_')}`;
 
-export function serviceUrls({ services }: Pick<DomainPlan, 'services'>): ServiceSettings['services'] {
+function serviceUrls({ services }: Pick<DomainPlan, 'services'>): ServiceSettings['services'] {
   return Object.fromEntries(Object.entries(services).map(([name, { url }]) => [name, url]));
 }
 

@@ -2,7 +2,7 @@ import { Group, Paper, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
 import './audit.css';
 
-export interface Series {
+interface Series {
   label: string;
   colour: string;
   values: readonly number[];

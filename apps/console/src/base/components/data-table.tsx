@@ -12,7 +12,7 @@ const ROWS_AHEAD = 30;
 const FLEXIBLE_COLUMN_WIDTH = 170;
 const MAX_SEARCH_LENGTH = 256;
 
-export interface Column<Row> {
+interface Column<Row> {
   /** Without one, the column is for buttons. */
   header?: string;
   cell: (row: Row) => ReactNode;

@@ -30,7 +30,7 @@ export function PrincipalsField(props: TextareaProps): ReactNode {
   );
 }
 
-export interface PrincipalEditing {
+interface PrincipalEditing {
   /** The button's label and the dialog's title: "Add members". */
   addLabel: string;
   add: (principals: string[]) => Promise<unknown>;

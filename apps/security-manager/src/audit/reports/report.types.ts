@@ -5,7 +5,7 @@ import type { MemberDomain, ReportedBan } from '#service-api';
 import { Answer } from '../gap.type.js';
 import type { Resource } from './resource.js';
 
-export const ResourceKind = { OBJECT: 'object', FOLDER: 'folder', NAMESPACE: 'namespace' } as const;
+const ResourceKind = { OBJECT: 'object', FOLDER: 'folder', NAMESPACE: 'namespace' } as const;
 registerEnumType(ResourceKind, {
   name: 'ResourceKind',
   description: 'What a report is about.',

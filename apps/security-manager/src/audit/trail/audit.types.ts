@@ -51,7 +51,7 @@ export class AccessRecordPage extends Answer {
 @ObjectType('UsageRow', {
   description: 'Traffic at all DCs. A label is null if it was not grouped by, or there was no credential.',
 })
-export class UsageRowType implements UsageRow {
+class UsageRowType implements UsageRow {
   @Field(() => String, { nullable: true, description: 'In UTC, as `2026-12-31`.' }) day!: string | null;
   @Field(() => String, { nullable: true, description: 'The namespace.' }) namespace!: string | null;
   @Field(() => String, { nullable: true, description: "The subject's domain." }) domain!: string | null;

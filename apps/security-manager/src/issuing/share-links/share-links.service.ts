@@ -43,7 +43,7 @@ export const reshareSchema = z.strictObject({
   ttl: z.int().positive().nullish(),
 });
 
-export function unknownLink(): Problem {
+function unknownLink(): Problem {
   return new Problem('bad_proof', 'There is no such link. Check that it was copied whole.');
 }
 

@@ -14,7 +14,7 @@ import {
   unsealNamespaceKey,
 } from '#service-api';
 
-export interface PlacedNamespace {
+interface PlacedNamespace {
   tagFloor: number;
   keys: ReadonlyMap<string, { secret: Buffer; retiresAt: number | null }>;
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { formatPrincipal, type NamedKind, parseNamed, quote } from '#names';
 import { Problem } from '#problem';
 
-export const MAX_MEMBERS_AT_ONCE = 10_000;
+const MAX_MEMBERS_AT_ONCE = 10_000;
 
 /** Text that Postgres keeps exactly as it was given. */
 export function textSchema(maxLength: number): z.ZodString {

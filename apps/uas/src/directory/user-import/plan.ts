@@ -3,7 +3,7 @@ import { type Role, ROLES } from '#service-api';
 import type { CheckedRow, Named } from './check-rows.js';
 import type { UserImportError } from './user-import.types.js';
 
-export interface PlannedUser extends Named {
+interface PlannedUser extends Named {
   displayName: string | null;
   email: string | null;
   roles: Role[];

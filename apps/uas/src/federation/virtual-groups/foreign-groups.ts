@@ -4,7 +4,7 @@ import { parseNamed } from '#names';
 // This domain's record of virtual groups that others own. Each function is called under the owner's cursor lock.
 
 /** Bounds what one peer can make this domain store. */
-export const MAX_OPEN_INVITATIONS = 10_000;
+const MAX_OPEN_INVITATIONS = 10_000;
 
 export async function heldFrom(tx: Transaction, owner: string): Promise<string[]> {
   const rows = await tx.rows<{ principal: string }>('SELECT principal FROM virtual_groups WHERE owner = $1', [owner]);

@@ -3,7 +3,7 @@ import { digestContent } from '../../../../../apps/storage-dc/src/storage/blobs/
 import { readExactly } from '../../../../../apps/storage-dc/src/storage/blobs/read-exactly.js';
 
 export const MIB = 1024 * 1024;
-export const FIRST = '00000000-0000-0000-0000-000000000000';
+const FIRST = '00000000-0000-0000-0000-000000000000';
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 /** The same bytes for the same seed, with no stretch repeated. */

@@ -7,7 +7,7 @@ export interface RowError {
   message: string;
 }
 
-export interface UserRow {
+interface UserRow {
   row: number;
   name: string;
   displayName?: string;

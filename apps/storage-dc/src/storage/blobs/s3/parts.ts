@@ -19,7 +19,7 @@ export interface PartPlan {
 export const MAX_PARTS = 10_000;
 export const PART_PLAN: PartPlan = { memoryParts: 2000, memoryBytes: 8 * MIB, fileBytes: 656 * MIB };
 
-export interface Payload {
+interface Payload {
   Body: Buffer | Readable;
   ContentLength: number;
   ContentMD5?: string;
