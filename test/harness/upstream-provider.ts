@@ -1,10 +1,10 @@
-import { generateKeyPairSync, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import Provider from 'oidc-provider';
 import { http } from './http.js';
-import { recordsInMemory } from './provider-records.js';
+import { providerSettings } from './provider-settings.js';
 import { freePort } from './settings.js';
 
 /**
@@ -43,7 +43,7 @@ export async function createUpstreamProvider({ id = 'campus', accounts = {}, tls
 
     async serve(uasUrl) {
       const provider = new Provider(issuer, {
-        adapter: recordsInMemory(),
+        ...providerSettings(),
         clients: [
           {
             client_id: option.clientId,
@@ -51,7 +51,6 @@ export async function createUpstreamProvider({ id = 'campus', accounts = {}, tls
             redirect_uris: [`${uasUrl}/sign-in/upstream/${id}/callback`],
           },
         ],
-        jwks: { keys: [generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })] },
         // Cookies are not kept apart by port, and the UAS is on the same host.
         cookies: {
           keys: [randomBytes(32).toString('hex')],
@@ -60,7 +59,6 @@ export async function createUpstreamProvider({ id = 'campus', accounts = {}, tls
         claims: { profile: ['name', 'preferred_username'], email: ['email', 'email_verified'], groups: ['groups'] },
         features: { devInteractions: { enabled: false } },
         pkce: { required: () => true },
-        ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },
         findAccount: (_context, sub) => ({ accountId: sub, claims: () => ({ ...accounts[sub], sub }) }),
       });
       const answer = provider.callback();

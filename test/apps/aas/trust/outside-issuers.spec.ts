@@ -14,7 +14,7 @@ import {
   pair,
   startDomain,
 } from '../../../harness/index.js';
-import { recordsInMemory } from '../../../harness/provider-records.js';
+import { providerSettings } from '../../../harness/provider-settings.js';
 
 const AUDIENCE = 'https://storage.south.example';
 const CREATE =
@@ -30,7 +30,7 @@ let south, north, issuer, server, key, url;
 async function startIssuer() {
   key = { kid: randomBytes(4).toString('hex'), ...generateKeyPairSync('rsa', { modulusLength: 2048 }) };
   const provider = new Provider(issuer, {
-    adapter: recordsInMemory(),
+    ...providerSettings(),
     clients: Object.keys(GROUPS).map((id) => ({
       client_id: id,
       client_secret: 'secret',

@@ -6,7 +6,7 @@ import { signInWithDevice } from '#client';
 import { describeWithBrowser, launchBrowser } from '../../../../harness/browser.js';
 import { cleanUp, scratch, startHansa } from '../../../../harness/command.js';
 import { eventually, freePort, graphql, http, ok, startDomain } from '../../../../harness/index.js';
-import { recordsInMemory } from '../../../../harness/provider-records.js';
+import { providerSettings } from '../../../../harness/provider-settings.js';
 import { application, enterPassword, heading, press } from './rig.js';
 
 const SECRET = 'a-secret-of-the-wiki-that-is-long-enough';
@@ -18,7 +18,7 @@ describeWithBrowser('signing in with a browser', () => {
   /** Another origin, with the wiki's callback and a real upstream provider. */
   function serveElsewhere(port) {
     const upstream = new Provider(elsewhereUrl, {
-      adapter: recordsInMemory(),
+      ...providerSettings(),
       clients: [
         {
           client_id: 'north',

@@ -1,5 +1,15 @@
-/** An `adapter` for a test's own oidc-provider, whose built-in one warns that it is only for development. */
-export function recordsInMemory() {
+import { generateKeyPairSync } from 'node:crypto';
+
+/** What a test's own oidc-provider warns of, if it is left to its defaults. */
+export function providerSettings() {
+  return {
+    adapter: recordsInMemory(),
+    jwks: { keys: [generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })] },
+    ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },
+  };
+}
+
+function recordsInMemory() {
   const kinds = new Map();
   return (kind) => {
     const records = kinds.get(kind) ?? kinds.set(kind, new Map()).get(kind);
