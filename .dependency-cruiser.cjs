@@ -44,7 +44,9 @@ const SPEC = '\\.spec\\.ts$';
 const FOR_BROWSERS = '^libs/(audit/src/export/|capability/src/(browser/|format/vocabulary)|client/src/settings)';
 const STARTS_SERVICES = '^apps/cli/src/operating/';
 const packages = (...names) => `(^|/)node_modules/(${names.join('|')})/`;
-const SERVER_PACKAGES = packages('@nestjs', 'typeorm', 'pg', 'pg-[^/]+');
+/** These are `devDependencies` that the build bundles into the command. */
+const FRAMEWORKS = ['@nestjs', '@fastify', 'fastify', 'mercurius'];
+const SERVER_PACKAGES = packages(...FRAMEWORKS, 'typeorm', 'pg', 'pg-[^/]+');
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 
 function layerRules(parent, rows) {
@@ -101,13 +103,13 @@ module.exports = {
       'The evaluator reaches only libs that are held to the same rule, and no framework, driver or HTTP client.',
       { path: '^libs/capability/', pathNot: SPEC },
       {
-        path: [SERVER_PACKAGES, packages('fastify', 'undici', 'pino'), '^libs/(?!(capability|names|problem)/)'],
+        path: [SERVER_PACKAGES, packages('undici', 'pino'), '^libs/(?!(capability|names|problem)/)'],
         reachable: true,
       },
     ),
     rule(
       'client-loads-no-server',
-      'The client is what users import and what every command loads. It must not bring Nest, TypeORM or pg.',
+      'The client is what users import and what every command loads. It must not bring Nest, Fastify, TypeORM or pg.',
       { path: '^libs/client/', pathNot: SPEC },
       { path: SERVER_PACKAGES, reachable: true },
     ),
@@ -131,9 +133,9 @@ module.exports = {
     ),
     rule(
       'no-dev-dependency',
-      'An installed Hansa has only the packages under "dependencies". GraphiQL and the console are bundled with their own.',
+      'An installed Hansa has only the packages under "dependencies", and the bundled frameworks. GraphiQL and the console are bundled with their own.',
       { pathNot: [SPEC, '^apps/(graphiql|console)/'] },
-      { dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown'] },
+      { dependencyTypes: ['npm-dev', 'npm-no-pkg', 'npm-unknown'], pathNot: packages(...FRAMEWORKS) },
     ),
     rule('no-test-code', 'Specs and test helpers are not shipped.', { pathNot: SPEC }, { path: [SPEC, '^test/'] }),
     rule('no-unresolved', 'An import that cannot be resolved escapes every other rule.', {}, { couldNotResolve: true }),
