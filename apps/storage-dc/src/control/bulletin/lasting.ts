@@ -41,7 +41,7 @@ export function withLasting(entries: readonly FeedEntry[], replaced: readonly Fe
     } else if (isOf(REVOCATIONS, key)) {
       if (revokedEntrySchema.safeParse(value).success) next.set(key, value);
     } else if (isOf(FLOORS, key) && floorEntrySchema.safeParse(value).success) {
-      // A namespace that was forgotten whole may be made again, and its tags would start from 0.
+      // A namespace that was forgotten whole needs no floors. If it is made again, its tags start above them.
       const namespace = key.split('/')[1] ?? '';
       if (next.has(DC_FEED_KEYS.placement(namespace)) || next.has(DC_FEED_KEYS.namespace(namespace)))
         next.set(key, value);
