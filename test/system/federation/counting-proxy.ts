@@ -7,6 +7,12 @@ function isIdlePoll({ request, response }) {
   return waits && (response === '' || response.includes('"entries":[]'));
 }
 
+/**
+ * What goes by the clock, whatever happens: a UAS hands itself an audit checkpoint at its own public address, and each
+ * domain reads its peers' descriptors again every minute.
+ */
+const isRoutine = ({ request }) => /^(POST \/internal\/v1\/checkpoints|GET \/\.well-known\/hansa) /.test(request);
+
 /** A TCP proxy on loopback that keeps every byte, as pairs of an HTTP/1.1 request and its response. */
 export async function countingProxy(port, targetPort) {
   const active = new Set();
@@ -33,9 +39,9 @@ export async function countingProxy(port, targetPort) {
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
-    /** The exchanges in which bytes have moved since the last call, idle polls aside. */
+    /** The exchanges in which bytes have moved since the last call, idle polls and routine calls aside. */
     take() {
-      const taken = [...active].filter((exchange) => !isIdlePoll(exchange));
+      const taken = [...active].filter((exchange) => !isIdlePoll(exchange) && !isRoutine(exchange));
       active.clear();
       return taken.map(({ request, response }) => request + response);
     },
