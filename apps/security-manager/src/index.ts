@@ -18,6 +18,7 @@ import { storageMigration } from './migrations/01-storage.js';
 import { ledgerMigration } from './migrations/02-ledger.js';
 import { historyMigration } from './migrations/03-history.js';
 import { restoresMigration } from './migrations/04-restores.js';
+import { safekeepingMigration } from './migrations/05-safekeeping.js';
 import { Namespace } from './namespaces/namespace.entity.js';
 import { NamespacesModule } from './namespaces/namespaces.module.js';
 import { ReplicasModule } from './namespaces/replicas/replicas.module.js';
@@ -42,6 +43,7 @@ export const securityManagerMigrations = [
   ledgerMigration,
   historyMigration,
   restoresMigration,
+  safekeepingMigration,
 ];
 
 /** Starts a domain's Security Manager. */

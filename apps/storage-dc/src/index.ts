@@ -12,10 +12,11 @@ import { uploadsMigration } from './migrations/02-uploads.js';
 import { accessLogMigration } from './migrations/03-access-log.js';
 import { locksMigration } from './migrations/04-locks.js';
 import { scrubbingMigration } from './migrations/05-scrubbing.js';
+import { safekeepingMigration } from './migrations/06-safekeeping.js';
 import { dcApi } from './openapi.js';
-import { REPLICATION_PATH } from './replication/replica-client.js';
+import { REPLICATION_PATH } from './replication/protocol.js';
 import { StorageDcConfiguration, type StorageDcOptions, storageDcOptionsSchema } from './settings/options.js';
-import { ScrubbingModule } from './storage/scrubbing/scrubbing.module.js';
+import { StorageModule } from './storage/storage.module.js';
 
 export { BLOB_REMOVAL_LOCK } from './storage/blobs/garbage.js';
 export { storageDcOptionsSchema, type StorageDcOptions };
@@ -28,6 +29,7 @@ export const storageDcMigrations = [
   uploadsMigration,
   scrubbingMigration,
   locksMigration,
+  safekeepingMigration,
 ];
 
 /** The first start enrols and waits for the Security Manager's feed. Later starts need no other service. */
@@ -40,7 +42,7 @@ export async function startStorageDc(settings: ServiceSettings, options: Storage
     api: dcApi,
     entities: [],
     migrations: storageDcMigrations,
-    imports: [AuditModule, DoorsModule, ScrubbingModule],
+    imports: [StorageModule, AuditModule, DoorsModule],
     shared: [{ provide: StorageDcConfiguration, useValue: configuration }, DecisionMetrics],
     secondPort: configuration.s3?.port,
     secondHttp: {

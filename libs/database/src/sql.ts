@@ -77,6 +77,15 @@ export class Transaction extends Sql {
     return rows.find((row) => row.place === place);
   }
 
+  /** `Promise.all` for work in this transaction. All has ended before it throws, or some could run after the rollback. */
+  async all<T>(works: readonly Promise<T>[]): Promise<T[]> {
+    const failures: unknown[] = [];
+    await Promise.all(works.map((work) => work.catch((error: unknown) => void failures.push(error))));
+    // The first in time is the cause. After a statement has failed, every later one does.
+    if (failures.length > 0) throw failures[0];
+    return Promise.all(works);
+  }
+
   /** Holds the named lock until the transaction ends. */
   async lock(name: string, mode: 'exclusive' | 'shared' = 'exclusive'): Promise<void> {
     await this.rows(`SELECT pg_advisory_xact_lock${mode === 'shared' ? '_shared' : ''}(${LOCK_KEY})`, [name]);

@@ -23,10 +23,19 @@ export type Replica = z.infer<typeof replicaSchema>;
 export const placementEntrySchema = z.object({
   replicas: z.array(replicaSchema),
   quotaBytes: z.int().nullable(),
-  /** The generations of replicas that finished draining. Only those may erase their copy. */
+  /** How many replicas must have a change before it is acknowledged. */
+  copies: z.int().min(1).default(1),
+  /** For how long a version that ends is kept. */
+  trashSeconds: z.int().min(0).default(0),
+  /** Changes whenever the Security Manager wants to hear from the replicas afresh. */
+  placedAt: z.string().optional(),
+  /** The generations of replicas that finished draining. */
   released: z.array(z.string()),
 });
 export type PlacementEntry = z.infer<typeof placementEntrySchema>;
+
+export const MAX_TROUBLES = 5;
+export const MAX_TROUBLE_LENGTH = 400;
 
 const count = z.number().nonnegative();
 
@@ -35,13 +44,23 @@ const replicaReportSchema = z.object({
   generation: z.string().max(64),
   /** For each other replica, the cursor in its feed up to which this one holds every version and its content. */
   secured: z.record(dcIdSchema, z.string().max(200)),
-  /** From a draining replica that takes no more writes: the end of its feed. */
+  /** From a draining replica that takes no more writes and has nothing more to hand over: the end of its feed. */
   final: z.string().max(200).optional(),
   lagSeconds: count,
   missingBlobs: count,
   conflicts: count,
   usedBytes: count,
   objects: count,
+  // Release 1 reports none of the following.
+  /** Whether the blob store answers, and is the one that the DC's blobs were written to. */
+  hasStore: z.boolean().optional(),
+  /** With `final`: the others have said of all that it held that they hold it sound, and it has let go. */
+  handedOver: z.boolean().optional(),
+  keptBytes: count.optional(),
+  /** Versions of whose content no replica has a sound copy. They count neither as missing nor against `secured`. */
+  lostContents: count.optional(),
+  /** What needs an administrator, in sentences that name it. */
+  troubles: z.array(z.string().max(MAX_TROUBLE_LENGTH)).max(MAX_TROUBLES).optional(),
 });
 export type ReplicaReport = z.infer<typeof replicaReportSchema>;
 

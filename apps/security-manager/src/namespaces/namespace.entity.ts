@@ -1,4 +1,4 @@
-import { Field, Float, GraphQLISODateTime, ObjectType } from '@nestjs/graphql';
+import { Field, Float, GraphQLISODateTime, Int, ObjectType } from '@nestjs/graphql';
 import { Column, CreateDateColumn, DeleteDateColumn, Entity, PrimaryColumn } from 'typeorm';
 
 @Entity('namespaces')
@@ -17,6 +17,14 @@ export class Namespace {
   @Column('bigint', { name: 'quota_bytes', nullable: true })
   @Field(() => Float, { nullable: true, description: 'The most bytes that a replica accepts; null for no limit.' })
   quotaBytes!: number | null;
+
+  @Column('integer')
+  @Field(() => Int, { description: 'How many DCs must have a change before it is acknowledged.' })
+  copies!: number;
+
+  @Column('integer', { name: 'trash_days' })
+  @Field(() => Int, { description: 'For how many days a deleted or overwritten object is kept; 0 for not at all.' })
+  trashDays!: number;
 
   @CreateDateColumn({ type: 'timestamptz', name: 'created_at' })
   @Field(() => GraphQLISODateTime, { description: 'When it was created.' })

@@ -28,6 +28,7 @@ export interface NewNamespace {
   dcs?: string[] | null;
 }
 
+const NEW_TRASH_DAYS = 30;
 export const MAX_OWNERS = 100;
 
 @Injectable()
@@ -98,7 +99,7 @@ export class NamespacesService {
     const { namespace, dcs } = await this.database.transaction(async (tx) => {
       const created = await tx.row(
         // A DC may hold floors of a namesake that a restore made this service forget. The clock is past them.
-        `INSERT INTO namespaces (name, owners, tag) VALUES ($1, $2, extract(epoch FROM now()) * 1000)
+        `INSERT INTO namespaces (name, owners, trash_days, tag) VALUES ($1, $2, ${NEW_TRASH_DAYS}, extract(epoch FROM now()) * 1000)
          ON CONFLICT DO NOTHING RETURNING 1`,
         [name, owners],
       );

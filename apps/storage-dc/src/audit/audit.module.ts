@@ -2,12 +2,11 @@ import { Module } from '@nestjs/common';
 import { AuditSource, Sealer } from '#audit/trail';
 import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
 import { AccessLogModule } from '../enforcement/access-log/access-log.module.js';
-import { CatalogModule } from '../storage/catalog/catalog.module.js';
 import { AccessSource } from './access-source.js';
 import { AuditController } from './audit.controller.js';
 
 @Module({
-  imports: [AccessLogModule, CatalogModule, EnrolmentModule],
+  imports: [AccessLogModule, EnrolmentModule],
   controllers: [AuditController],
   providers: [{ provide: AuditSource, useClass: AccessSource }, Sealer],
 })

@@ -1,22 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Access } from '#capability';
-import { Database, Transaction } from '#database';
+import { Database } from '#database';
 import { unixNow } from '#federation';
 import { quote } from '#names';
 import { isProblem, Problem } from '#problem';
 import { Vault } from '#secrets';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
-import { Repairs } from '../replication/repairs.js';
-import { Catalog, type HeldFor } from '../storage/catalog/catalog.js';
-import type { Version } from '../storage/catalog/name-rows.js';
+import type { Held, Version } from '../storage/catalog/name-rows.js';
 import { OBJECT_COLUMNS, type StoredObject } from '../storage/catalog/stored-object.js';
+import { Changes } from './changes.js';
+import type { Change } from './change.js';
 import { checkWriteConditions, type Conditions } from './conditions.js';
 import { openCursor, sealCursor } from './listing/cursors.js';
 import type { Found } from './object-reader.js';
 import type { Written } from './object-writer.js';
-import { requireLocal } from './sources.js';
 
 const PAGE = 1000;
 
@@ -31,9 +30,8 @@ function missing(access: Access, intent: 'read' | 'delete', name: string): Probl
 @Injectable()
 export class Conflicts {
   constructor(
+    private readonly changes: Changes,
     private readonly database: Database,
-    private readonly catalog: Catalog,
-    private readonly repairs: Repairs,
     private readonly accessLog: AccessLog,
     private readonly vault: Vault,
   ) {}
@@ -71,17 +69,16 @@ export class Conflicts {
   }
 
   /** An ordinary write of that version's content and labels, which replaces the current one. */
-  async restore(permit: Permit, name: string, version: string, conditions: Conditions): Promise<Written> {
-    await this.repairs.ensureLocal(permit.visit.namespace, (await this.find(permit, name, version)).object);
-    return this.withConflict(permit, 'read', name, version, async (tx, held, conflict) => {
+  restore(permit: Permit, name: string, version: string, conditions: Conditions): Promise<Written> {
+    return this.withConflict(permit, 'read', name, version, async (change, held, conflict) => {
       const now = unixNow();
       const times = { createdAt: held.current?.createdAt ?? now, modifiedAt: now, lastAccessAt: now };
       const object: StoredObject = { ...conflict, ...times, version: randomUUID() };
+      permit.access(now).authorize('read', conflict);
       const authorized = permit.access(now).authorizeWrite(held.current, object);
       checkWriteConditions(conditions, held.current);
-      requireLocal(conflict);
-      await this.catalog.put(tx, authorized, held, object, conflict);
-      await this.accessLog.recordIn(tx, permit, {
+      await change.put(authorized, held, object, conflict);
+      await this.accessLog.recordIn(change.tx, permit, {
         outcome: 'ok',
         operation: authorized.operation,
         bytes: object.size,
@@ -92,9 +89,9 @@ export class Conflicts {
   }
 
   discard(permit: Permit, name: string, version: string): Promise<void> {
-    return this.withConflict(permit, 'delete', name, version, async (tx, held, conflict) => {
-      await this.catalog.remove(tx, permit.access().authorize('delete', conflict), held, conflict);
-      await this.accessLog.recordIn(tx, permit, { outcome: 'ok', operation: 'delete', version });
+    return this.withConflict(permit, 'delete', name, version, async (change, held, conflict) => {
+      await change.remove(permit.access().authorize('delete', conflict), held, conflict);
+      await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation: 'delete', version });
     });
   }
 
@@ -103,13 +100,13 @@ export class Conflicts {
     intent: 'read' | 'delete',
     name: string,
     version: string,
-    work: (tx: Transaction, held: HeldFor, conflict: Version) => Promise<T>,
+    work: (change: Change, held: Held, conflict: Version) => Promise<T>,
   ): Promise<T> {
-    return this.database.transaction(async (tx) => {
-      const held = await this.catalog.hold(tx, permit, name);
+    return this.changes.commit(permit, async (change) => {
+      const held = await change.hold(name);
       const conflict = held.versions.find((one) => one !== held.current && one.version === version);
       if (!conflict) throw missing(permit.access(), intent, name);
-      return work(tx, held, conflict);
+      return work(change, held, conflict);
     });
   }
 }

@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Database } from '#database';
 import { unixNow } from '#federation';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
-import { Catalog } from '../storage/catalog/catalog.js';
 import { checkLabels, type Labels } from '../storage/catalog/labels.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
+import { Changes } from './changes.js';
 import { checkWriteConditions, type Conditions } from './conditions.js';
-import { requireLocal, Sources } from './sources.js';
 
 export interface MetadataUpdate {
   name: string;
@@ -23,16 +21,13 @@ export interface MetadataUpdate {
 @Injectable()
 export class MetadataWriter {
   constructor(
-    private readonly database: Database,
-    private readonly catalog: Catalog,
-    private readonly sources: Sources,
+    private readonly changes: Changes,
     private readonly accessLog: AccessLog,
   ) {}
 
-  async update(permit: Permit, { name, type, metadata, extras, conditions }: MetadataUpdate): Promise<StoredObject> {
-    await this.sources.fetch(permit, 'head', name);
-    return this.database.transaction(async (tx) => {
-      const held = await this.catalog.hold(tx, permit, name);
+  update(permit: Permit, { name, type, metadata, extras, conditions }: MetadataUpdate): Promise<StoredObject> {
+    return this.changes.commit(permit, async (change) => {
+      const held = await change.hold(name);
       const { current: before } = held;
       const now = unixNow();
       const access = permit.access(now);
@@ -48,9 +43,8 @@ export class MetadataWriter {
       const authorized = access.authorizeMetadata(before, object);
       checkLabels(object);
       checkWriteConditions(conditions, before);
-      requireLocal(before);
-      await this.catalog.put(tx, authorized, held, object);
-      await this.accessLog.recordIn(tx, permit, {
+      await change.put(authorized, held, object);
+      await this.accessLog.recordIn(change.tx, permit, {
         outcome: 'ok',
         operation: 'updateMetadata',
         version: object.version,

@@ -1,18 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Database } from '#database';
 import { unixNow } from '#federation';
 import { isFolder } from '#names';
 import { Problem } from '#problem';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Result } from '../enforcement/access-log/access-record.js';
 import { type Permit, permitFor } from '../enforcement/enforcement-point.js';
-import { Catalog, type HeldFor } from '../storage/catalog/catalog.js';
 import { checkLabels, type Labels } from '../storage/catalog/labels.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
+import { Changes } from './changes.js';
 import { checkWriteConditions, type Conditions } from './conditions.js';
 import type { Written } from './object-writer.js';
-import { requireLocal, Sources } from './sources.js';
 
 export interface Copy {
   from: string;
@@ -31,9 +29,7 @@ export interface Copy {
 @Injectable()
 export class ObjectCopier {
   constructor(
-    private readonly database: Database,
-    private readonly catalog: Catalog,
-    private readonly sources: Sources,
+    private readonly changes: Changes,
     private readonly accessLog: AccessLog,
   ) {}
 
@@ -44,12 +40,10 @@ export class ObjectCopier {
     if (isFolder(from) !== isFolder(to))
       throw new Problem('invalid_request', 'Only a folder has a name that ends in /. Name the destination in full.');
     if (copy.labels) checkLabels(copy.labels);
-    await this.sources.fetch(permit, 'read', from);
-    return this.database.transaction(async (tx) => {
-      const hold = (name: string): Promise<HeldFor> => this.catalog.hold(tx, permit, name);
+    return this.changes.commit(permit, async (change) => {
       // In order of name, so that two that cross cannot each wait for the other.
-      const first = await hold(from < to ? from : to);
-      const [source, target] = from < to ? [first, await hold(to)] : [await hold(from), first];
+      const first = await change.hold(from < to ? from : to);
+      const [source, target] = from < to ? [first, await change.hold(to)] : [await change.hold(from), first];
       const now = unixNow();
       const access = permit.access(now);
       const original = source.current;
@@ -62,12 +56,12 @@ export class ObjectCopier {
       const authorized = access.authorizeWrite(target.current, object);
       checkWriteConditions(copy.conditions, original);
       checkWriteConditions(copy.targetConditions, target.current);
-      requireLocal(original);
 
-      if (removal) await this.catalog.remove(tx, removal, source, original);
-      await this.catalog.put(tx, authorized, target, object);
+      // In this order, a replica that has read only part of the feed never has the object under neither name.
+      await change.put(authorized, target, object);
+      if (removal) await change.removeMoved(removal, source, original);
       const record = (name: string, result: Omit<Result, 'outcome'>): Promise<void> =>
-        this.accessLog.recordIn(tx, permitFor(permit, name), { outcome: 'ok', ...result });
+        this.accessLog.recordIn(change.tx, permitFor(permit, name), { outcome: 'ok', ...result });
       await record(from, { operation: move ? 'delete' : 'read', version: original.version });
       await record(to, { operation: authorized.operation, bytes: object.size, version: object.version });
       return { object, created: !target.current };

@@ -4,7 +4,7 @@ import type { Access, Authorized } from '#capability';
 import { isProblem } from '#problem';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
-import { Contents } from '../replication/contents.js';
+import { Contents, ContentUnavailable } from '../replication/contents.js';
 import type { ByteRange } from '../storage/blobs/blob-store.js';
 import { admits } from '../storage/catalog/admission.js';
 import { LastAccess } from '../storage/catalog/last-access.js';
@@ -66,6 +66,28 @@ export class ObjectReader {
       this.accessLog.record(permit, { outcome: notModified ? 'not_modified' : 'ok', version: object.version });
     }
     return { permit, authorized, object, notModified };
+  }
+
+  /**
+   * Finds an object and has `answer` send it. An object that is replaced just then may lose its blob at once, if its
+   * room is needed; `answer` is then called again with what has taken its place.
+   */
+  async read(
+    permit: Permit,
+    name: string,
+    conditions: Conditions,
+    answer: (found: Found<'read'>) => Promise<void>,
+  ): Promise<void> {
+    for (let found = await this.find(permit, 'read', name, conditions); ;) {
+      try {
+        return await answer(found);
+      } catch (error) {
+        if (!(error instanceof ContentUnavailable)) throw error;
+        const { version } = found.object;
+        found = await this.find(permit, 'read', name, conditions);
+        if (found.object.version === version) throw error;
+      }
+    }
   }
 
   async send(found: Found<'read'>, range: ByteRange, sink: ContentSink): Promise<void> {

@@ -1,22 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
-import { Database, GroupCommit, Transaction } from '#database';
 import { unixNow } from '#federation';
 import { isFolder } from '#names';
 import { Problem } from '#problem';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
 import { StorageDcConfiguration } from '../settings/options.js';
-import { BlobStore } from '../storage/blobs/blob-store.js';
 import { Garbage } from '../storage/blobs/garbage.js';
-import { type Digests, Meter } from '../storage/blobs/meter.js';
-import { Catalog } from '../storage/catalog/catalog.js';
 import { checkLabels, type Labels } from '../storage/catalog/labels.js';
 import { LastAccess } from '../storage/catalog/last-access.js';
 import { Lookups } from '../storage/catalog/lookups.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
-import { Quotas } from '../storage/quotas/quotas.js';
+import { Intake } from '../storage/content/intake.js';
+import { type Digests } from '../storage/content/meter.js';
+import { Quotas } from '../storage/room/quotas.js';
+import { Changes } from './changes.js';
+import type { Change } from './change.js';
 import { checkWriteConditions, type Conditions } from './conditions.js';
 
 export interface Upload extends Labels {
@@ -31,8 +31,8 @@ export interface Upload extends Labels {
   extras?: Record<string, string>;
   /** The extras that carry over from the version that it replaces. */
   inherits?: readonly string[];
-  /** Runs in the commit, before the quota is charged: a multipart upload gives its parts back here. */
-  beforeCommit?: (tx: Transaction, object: StoredObject) => Promise<void>;
+  /** Runs in the commit: a multipart upload gives its parts back here. */
+  beforeCommit?: (change: Change, object: StoredObject) => Promise<void>;
 }
 
 export interface Written {
@@ -56,48 +56,35 @@ export function emptyUpload(name: string): Upload {
 /** Law 7: stage, verify, sync, and then commit the row, its feed entry and its access record together. */
 @Injectable()
 export class ObjectWriter {
-  private readonly groups: GroupCommit<Written>;
-
   constructor(
-    private readonly database: Database,
-    private readonly catalog: Catalog,
+    private readonly changes: Changes,
+    private readonly intake: Intake,
     private readonly lookups: Lookups,
     private readonly lastAccess: LastAccess,
-    private readonly blobs: BlobStore,
     private readonly garbage: Garbage,
     private readonly accessLog: AccessLog,
     private readonly configuration: StorageDcConfiguration,
     private readonly quotas: Quotas,
-  ) {
-    this.groups = new GroupCommit(database, { batches: 2, items: 64 });
-  }
+  ) {}
 
   async put(permit: Permit, upload: Upload): Promise<Written> {
-    const meter = new Meter(upload.digests, await this.screen(permit, upload));
-    const staged = await this.blobs.stage(meter.pass(upload.content));
-    const blob = meter.size > 0 ? staged.id : null;
-    try {
-      const sha256 = meter.verify();
-      if (blob === null) await staged.discard();
-      else await this.garbage.keepUnclaimed(staged);
-      return await this.commit(permit, upload, { blob, size: meter.size, sha256 });
-    } catch (error) {
-      await this.garbage.drop(staged);
-      throw error;
-    }
+    const checkSize = await this.screen(permit, upload);
+    const { content, digests, size } = upload;
+    return this.intake.receive(permit.visit.namespace, { content, digests, size, checkSize, whole: true }, (received) =>
+      this.commit(permit, upload, received),
+    );
   }
 
   async delete(permit: Permit, name: string, conditions: Conditions): Promise<void> {
-    await this.lastAccess.settleFor(permit.access());
-    await this.database.transaction(async (tx) => {
-      const held = await this.catalog.hold(tx, permit, name);
+    await this.changes.commit(permit, async (change) => {
+      const held = await change.hold(name);
       const { current: object } = held;
       const access = permit.access();
       if (!object) throw access.missing('delete', name);
       const authorized = access.authorize('delete', object);
       checkWriteConditions(conditions, object);
-      await this.catalog.remove(tx, authorized, held, object);
-      await this.accessLog.recordIn(tx, permit, { outcome: 'ok', operation: 'delete', version: object.version });
+      await change.remove(authorized, held, object);
+      await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation: 'delete', version: object.version });
     });
   }
 
@@ -132,14 +119,13 @@ export class ObjectWriter {
     return checkSize;
   }
 
-  private async commit(
+  private commit(
     permit: Permit,
     { name, type, metadata, conditions, extras, inherits = [], beforeCommit }: Upload,
     content: Pick<StoredObject, 'blob' | 'size' | 'sha256'>,
   ): Promise<Written> {
-    await this.lastAccess.settleFor(permit.access());
-    const work = async (tx: Transaction): Promise<Written> => {
-      const held = await this.catalog.hold(tx, permit, name);
+    const work = async (change: Change): Promise<Written> => {
+      const held = await change.hold(name);
       const { current: before } = held;
       const now = unixNow();
       const version = randomUUID();
@@ -161,16 +147,13 @@ export class ObjectWriter {
       const authorized = permit.access(now).authorizeWrite(before, object);
       checkWriteConditions(conditions, before);
 
-      if (object.blob !== null) await this.garbage.claim(tx, object.blob);
-      await beforeCommit?.(tx, object);
-      await this.catalog.put(tx, authorized, held, object);
+      if (object.blob !== null) await this.garbage.claim(change.tx, object.blob);
+      await beforeCommit?.(change, object);
+      await change.put(authorized, held, object);
       const { operation } = authorized;
-      await this.accessLog.recordIn(tx, permit, { outcome: 'ok', operation, bytes: object.size, version });
+      await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation, bytes: object.size, version });
       return { object, created: !before };
     };
-    const { namespace } = permit.visit;
-    // Writers take turns at a quota, which they could not do within one transaction.
-    if (beforeCommit || this.quotas.quotaOf(namespace) !== undefined) return this.database.transaction(work);
-    return this.groups.run({ key: `${namespace}/${name}`, work });
+    return this.changes.commit(permit, work, beforeCommit ? {} : { sharesCommit: name });
   }
 }

@@ -1,88 +1,119 @@
-import { hash } from 'node:crypto';
-import type { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
 import { quote } from '#names';
-import { Problem } from '#problem';
+import { isProblem, Problem } from '#problem';
 import { Log } from '#service';
-import { openContent } from '../storage/blobs/blob-content.js';
-import { type BlobReader, BlobStore, type ByteRange } from '../storage/blobs/blob-store.js';
+import type { Replica } from '#service-api';
+import { BlobFault, type BlobReader, type ByteRange } from '../storage/blobs/blob-store.js';
 import { chunksOf, readExactly } from '../storage/blobs/read-exactly.js';
-import { isLocal, type StoredObject } from '../storage/catalog/stored-object.js';
+import { findByDigest } from '../storage/catalog/by-digest.js';
+import type { StoredObject } from '../storage/catalog/stored-object.js';
+import { checkedByDigest, type CheckedReader } from '../storage/content/checked-readers.js';
+import { LocalContents } from '../storage/content/local-contents.js';
 import { ReplicaClient } from './replica-client.js';
+import { readerOfStream } from './stream-reader.js';
 
-const AT_ONCE_BYTES = 128 * 1024;
-
-export function contentUnavailable(name: string): Problem {
-  return new Problem(
-    'unavailable',
-    `The content of ${quote(name)} is not at this DC, and no replica that has it can be reached. Try again later, or at another replica.`,
-  );
+/** None of the content could be had, so nothing of it has been given. */
+export class ContentUnavailable extends Problem {
+  constructor(name: string) {
+    super(
+      'unavailable',
+      `The content of ${quote(name)} is damaged or missing at this DC, and no replica with a sound copy can be reached. Try again later, or at another replica; "hansa namespace show" names what no replica has.`,
+    );
+  }
 }
 
-function readerOf(stream: Readable, length: number): BlobReader {
-  const chunks = stream[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
-  let rest: Buffer = Buffer.alloc(0);
-  let left = length;
-  return {
-    async read(into) {
-      if (left === 0) return 0;
-      if (rest.length === 0) {
-        const { value } = await chunks.next().catch(() => ({ value: undefined }));
-        if (!value) throw new Problem('unavailable', 'The replica that has the content broke off. Try again.');
-        rest = value;
-      }
-      const copied = rest.copy(into, 0, 0, left);
-      rest = rest.subarray(copied);
-      left -= copied;
-      return copied;
-    },
-    close: () => Promise.resolve(void stream.destroy()),
-  };
-}
+type Source = (range: ByteRange) => Promise<CheckedReader | undefined>;
 
-/** An object's content: from this DC's store, or else passed through from a replica that has it. */
+/** An object's content: from this DC's store for as long as that is sound, and from there on from another replica. */
 @Injectable()
 export class Contents {
   constructor(
-    private readonly blobs: BlobStore,
+    private readonly database: Database,
+    private readonly local: LocalContents,
     private readonly replicas: ReplicaClient,
     private readonly log: Log,
   ) {}
 
   async open(namespace: string, object: StoredObject, range: ByteRange): Promise<BlobReader> {
-    const { blob } = object;
-    if (blob !== null && !object.damaged) {
-      try {
-        return await openContent(this.blobs, { ...object, blob }, range);
-      } catch (err) {
-        this.log.warn({ err, blob }, 'Cannot open a blob; asking the other replicas');
+    const sources = this.sourcesOf(namespace, object);
+    const left = { ...range };
+    const brokeOff = (): Problem =>
+      new Problem('unavailable', `The content of ${quote(object.name)} broke off, or is damaged. Try again.`);
+    const openNext = async (): Promise<CheckedReader> => {
+      let refusal = left.start === range.start ? new ContentUnavailable(object.name) : brokeOff();
+      for (let source; (source = await sources.next()).done !== true;) {
+        try {
+          const reader = await source.value({ ...left });
+          if (reader) return reader;
+        } catch (err) {
+          if (isProblem(err) && 'retry-after' in err.headers) refusal = err;
+          else this.noteFailure(err, object);
+        }
       }
-    }
-    for (const replica of this.replicas.sources(namespace)) {
-      const stream = await this.replicas.content(namespace, replica, object, range);
-      if (stream) return readerOf(stream, range.length);
-    }
-    throw contentUnavailable(object.name);
+      throw refusal;
+    };
+    let reader = await openNext();
+    let isUnproved = false;
+    return {
+      read: async (into) => {
+        for (;;) {
+          try {
+            const read = await reader.read(into);
+            left.start += read;
+            left.length -= read;
+            isUnproved = !reader.exact;
+            return read;
+          } catch (err) {
+            this.noteFailure(err, object);
+            await reader.close().catch(() => undefined);
+            if (isUnproved) throw brokeOff();
+            reader = await openNext();
+          }
+        }
+      },
+      close: () => reader.close(),
+    };
   }
 
   async *chunks(namespace: string, object: StoredObject, range: ByteRange): AsyncGenerator<Buffer> {
     if (range.length > 0) yield* chunksOf(await this.open(namespace, object, range), range.length);
   }
 
-  /** All of it, checked against the catalog's digest. */
   async load(namespace: string, object: StoredObject): Promise<Buffer> {
-    if (object.size === 0) return Buffer.alloc(0);
-    const { blob, size } = object;
-    let content =
-      blob === null || object.encoding || object.damaged || size > AT_ONCE_BYTES
-        ? undefined
-        : this.blobs.loadAtOnce?.(blob, size);
-    if (!content) {
-      const reader = await this.open(namespace, object, { start: 0, length: size });
-      content = await readExactly(reader, size).finally(() => reader.close());
-    }
-    if (hash('sha256', content) === object.sha256) return content;
-    if (isLocal(object)) return this.load(namespace, { ...object, damaged: true });
-    throw contentUnavailable(object.name);
+    const { blob, size, damaged } = object;
+    if (size === 0) return Buffer.alloc(0);
+    const atOnce = blob !== null && !damaged && this.local.loadAtOnce({ ...object, blob });
+    if (atOnce) return atOnce;
+    const reader = await this.open(namespace, object, { start: 0, length: size });
+    return readExactly(reader, size).finally(() => reader.close());
+  }
+
+  private async *sourcesOf(namespace: string, object: StoredObject): AsyncGenerator<Source, void> {
+    const { blob } = object;
+    if (blob !== null && !object.damaged) yield (range) => this.local.open({ ...object, blob }, range);
+    const twin = await findByDigest(this.database, namespace, object);
+    if (twin && twin.blob !== blob) yield (range) => this.local.open(twin, range);
+    for (const replica of this.replicas.sources(namespace))
+      yield (range) => this.openAt(replica, namespace, object, range);
+  }
+
+  private async openAt(
+    replica: Replica,
+    namespace: string,
+    object: StoredObject,
+    range: ByteRange,
+  ): Promise<CheckedReader | undefined> {
+    const answer = await this.replicas.content(namespace, replica, object, range);
+    if (typeof answer === 'string') return undefined;
+    const reader = readerOfStream(answer.stream, range.length);
+    if (range.length === object.size) return checkedByDigest(reader, object);
+    if (answer.checked) return { ...reader, exact: true };
+    await reader.close();
+    return undefined;
+  }
+
+  private noteFailure(err: unknown, { blob }: StoredObject): void {
+    if (!(err instanceof BlobFault)) this.log.warn({ err, blob }, 'Cannot read some content; trying its other sources');
   }
 }

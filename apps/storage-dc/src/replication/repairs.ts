@@ -1,15 +1,17 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { Database } from '#database';
+import { Database, Transaction } from '#database';
 import { codeOf, isProblem, Problem } from '#problem';
 import { type Job, Jobs, Log } from '#service';
-import { BlobStore, type StagedBlob } from '../storage/blobs/blob-store.js';
 import { Garbage } from '../storage/blobs/garbage.js';
-import { Meter } from '../storage/blobs/meter.js';
-import { holdName } from '../storage/catalog/name-rows.js';
-import { isLocal, type StoredObject } from '../storage/catalog/stored-object.js';
+import type { Content, StoredContent } from '../storage/blobs/stored-content.js';
+import { adoptByDigest, findByDigest } from '../storage/catalog/by-digest.js';
+import { lockName, VERSION_TABLES } from '../storage/catalog/name-rows.js';
 import { BLOBS_WANTED } from '../storage/catalog/wanted-blobs.js';
-import { contentUnavailable } from './contents.js';
+import { Intake } from '../storage/content/intake.js';
 import { ReplicaClient } from './replica-client.js';
+
+/** `denied`: every other replica answered, and none has a sound copy. */
+type Outcome = 'held' | 'denied' | 'unreachable';
 
 interface Want {
   namespace: string;
@@ -17,29 +19,41 @@ interface Want {
   sha256: string;
 }
 
+/** One denial may only mean that the version has ended there, and that the news is on its way. */
+export const LOST_AFTER_DENIALS = 3;
+
 const POLL_MS = 1000;
 const AT_ONCE = 8;
+const NAMES_AT_ONCE = 50;
 /** Renewed while a fetch runs, so that a dead process's share is soon taken over. */
-const LEASE = '10 seconds';
+const LEASE = `interval '10 seconds'`;
 
 const CLAIM = `
-  UPDATE wanted_blobs SET retry_at = now() + $2::interval WHERE ctid = ANY (ARRAY(
+  UPDATE wanted_blobs SET retry_at = now() + ${LEASE} WHERE ctid = ANY (ARRAY(
     SELECT ctid FROM wanted_blobs WHERE retry_at <= now() ORDER BY retry_at LIMIT $1 FOR UPDATE SKIP LOCKED
   )) RETURNING namespace, name, encode(sha256, 'hex') AS sha256`;
 
-const WANT = `namespace = $1 AND name = $2 AND sha256 = decode($3, 'hex')`;
-const LACKING = `${WANT} AND size > 0 AND (blob IS NULL OR damaged)`;
-const valuesOf = ({ namespace, name, sha256 }: Want): string[] => [namespace, name, sha256];
+const DIGEST = `namespace = $1 AND sha256 = decode($2, 'hex')`;
+const LACKING = `${DIGEST} AND size > 0 AND (blob IS NULL OR damaged)`;
 
-/** Fetches from other replicas the content that this DC has heard of and lacks, or has found damaged. */
+/** From 2 seconds to about a quarter of an hour. */
+const POSTPONE = `
+  UPDATE wanted_blobs SET denials = denials + $3, retry_at = now() + interval '2 seconds' * 2 ^ least(denials, 9) WHERE ${DIGEST}`;
+
+const FORGET = `
+  DELETE FROM wanted_blobs WHERE ${DIGEST} AND name = ANY ($3)
+  AND NOT EXISTS (SELECT FROM versions WHERE ${LACKING} AND name = wanted_blobs.name)`;
+
+/** Gets the content that this DC has heard of and lacks, or has found damaged: from a blob of its own, or from a replica. */
 @Injectable()
 export class Repairs implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly running = new Map<string, { want: Want; done: Promise<boolean> }>();
+  private readonly running = new Map<string, { namespace: string; sha256: string; done: Promise<Outcome> }>();
+  private readonly pursued = new Set<Promise<unknown>>();
   private job?: Job;
 
   constructor(
     private readonly database: Database,
-    private readonly blobs: BlobStore,
+    private readonly intake: Intake,
     private readonly garbage: Garbage,
     private readonly replicas: ReplicaClient,
     private readonly jobs: Jobs,
@@ -50,105 +64,149 @@ export class Repairs implements OnApplicationBootstrap, OnModuleDestroy {
     this.job = this.jobs.every('fetch wanted blobs', POLL_MS, () => this.startDue());
     this.database.signals.on(BLOBS_WANTED, () => this.job?.hasten());
     this.jobs.every('renew the leases of fetches', POLL_MS * 3, async () => {
-      for (const { want } of [...this.running.values()]) await this.retryIn(want, LEASE);
+      for (const { namespace, sha256 } of [...this.running.values()]) {
+        await this.database.rows(`UPDATE wanted_blobs SET retry_at = now() + ${LEASE} WHERE ${DIGEST}`, [
+          namespace,
+          sha256,
+        ]);
+      }
     });
   }
 
   async onModuleDestroy(): Promise<void> {
-    await Promise.allSettled([...this.running.values()].map(({ done }) => done));
+    await Promise.allSettled([...this.pursued, ...[...this.running.values()].map(({ done }) => done)]);
   }
 
-  /** A version made from another must have its content here: the replica that has it may be about to let it go. */
-  async ensureLocal(namespace: string, object: StoredObject): Promise<void> {
-    if (!isLocal(object) && !(await this.start({ namespace, name: object.name, sha256: object.sha256 })))
-      throw contentUnavailable(object.name);
-  }
-
-  private async startDue(): Promise<void> {
-    if (this.running.size >= AT_ONCE) return;
-    for (const want of await this.database.rows<Want>(CLAIM, [AT_ONCE - this.running.size, LEASE])) {
-      this.start(want).catch((err: unknown) => {
-        if (!this.jobs.signal.aborted)
-          this.log.warn({ err, namespace: want.namespace }, 'Cannot store a blob from another replica');
-      });
-    }
-  }
-
-  private start(want: Want): Promise<boolean> {
-    const key = valuesOf(want).join('/');
-    const done =
-      this.running.get(key)?.done ??
-      this.fetch(want).finally(() => {
-        this.running.delete(key);
-        this.job?.hasten();
-      });
-    this.running.set(key, { want, done });
+  /**
+   * Sees that a blob here holds the content, and gives it to every version that lacks it. If no version names it yet, it
+   * waits for one among the garbage.
+   */
+  obtain(namespace: string, content: Content): Promise<Outcome> {
+    const { sha256, size } = content;
+    const key = `${namespace} ${sha256} ${size}`;
+    const done = this.running.get(key)?.done ?? this.find(namespace, content).finally(() => this.running.delete(key));
+    this.running.set(key, { namespace, sha256, done });
     return done;
   }
 
-  private async fetch(want: Want): Promise<boolean> {
+  async nameWanting(namespace: string, { sha256 }: Content): Promise<string | undefined> {
+    const find = `SELECT name FROM wanted_blobs WHERE ${DIGEST} ORDER BY id DESC LIMIT 1`;
+    return (await this.database.row<{ name: string }>(find, [namespace, sha256]))?.name;
+  }
+
+  private async startDue(): Promise<void> {
+    if (this.pursued.size >= AT_ONCE) return;
+    for (const want of await this.database.rows<Want>(CLAIM, [AT_ONCE - this.pursued.size])) {
+      const pursuit = this.pursue(want)
+        .catch((err: unknown) => {
+          if (!this.jobs.signal.aborted)
+            this.log.warn({ err, namespace: want.namespace }, 'Cannot store a blob from another replica');
+        })
+        .finally(() => {
+          this.pursued.delete(pursuit);
+          this.job?.hasten();
+        });
+      this.pursued.add(pursuit);
+    }
+  }
+
+  private async pursue({ namespace, name, sha256 }: Want): Promise<void> {
+    const values = [namespace, sha256];
     const lacking = await this.database.row<{ size: number }>(
-      `SELECT size FROM versions WHERE ${LACKING}`,
-      valuesOf(want),
+      `SELECT size FROM versions WHERE ${LACKING} AND name = $3`,
+      [...values, name],
     );
-    if (!lacking) return this.attach(want, undefined);
-    for (const replica of this.replicas.sources(want.namespace)) {
-      const stream = await this.replicas.content(
-        want.namespace,
-        replica,
-        want,
-        { start: 0, length: lacking.size },
-        this.jobs.signal,
-      );
-      if (stream && (await this.store(want, lacking.size, stream).finally(() => stream.destroy()))) return true;
+    if (!lacking) {
+      return this.database.transaction(async (tx) => {
+        await lockName(tx, namespace, name);
+        await tx.rows(FORGET, [...values, [name]]);
+      });
     }
-    await this.retryIn(want, '2 seconds');
-    return false;
+    const outcome = await this.obtain(namespace, { sha256, size: lacking.size });
+    if (outcome === 'held') return;
+    const postponed = await this.database.rows<{ name: string; denials: number }>(
+      `${POSTPONE} RETURNING name, denials`,
+      [...values, Number(outcome === 'denied')],
+    );
+    for (const want of outcome === 'denied' ? postponed : []) {
+      if (want.denials === LOST_AFTER_DENIALS)
+        this.log.error({ namespace, name: want.name, sha256 }, 'No replica has a sound copy of this content');
+    }
   }
 
-  /** Answers `false` if the replica broke off or sent something else. */
-  private async store(want: Want, size: number, stream: AsyncIterable<Buffer>): Promise<boolean> {
-    const meter = new Meter({ sha256: Buffer.from(want.sha256, 'hex') }, (received) => {
+  private async find(namespace: string, content: Content): Promise<Outcome> {
+    if ((await findByDigest(this.database, namespace, content)) && (await this.attach(namespace, content)))
+      return 'held';
+    // A replica of release 1 finds content only by a name.
+    const named = { sha256: content.sha256, name: await this.nameWanting(namespace, content) };
+    let outcome: Outcome = 'denied';
+    for (const replica of this.replicas.sources(namespace)) {
+      const whole = { start: 0, length: content.size };
+      const answer = await this.replicas.content(namespace, replica, named, whole, this.jobs.signal);
+      const result =
+        typeof answer === 'string'
+          ? answer
+          : await this.store(namespace, content, answer.stream).finally(() => answer.stream.destroy());
+      if (result === 'held') return result;
+      if (result === 'unreachable') outcome = result;
+    }
+    return outcome;
+  }
+
+  private async store(namespace: string, content: Content, stream: AsyncIterable<Buffer>): Promise<Outcome> {
+    const { sha256, size } = content;
+    const checkSize = (received: number): void => {
       if (received > size) throw new Problem('digest_mismatch', 'The replica sent too much.');
-    });
-    let staged: StagedBlob | undefined;
+    };
+    const arrival = { content: stream, digests: { sha256: Buffer.from(sha256, 'hex') }, size, checkSize, whole: true };
     try {
-      staged = await this.blobs.stage(meter.pass(stream));
-      meter.verify();
-      await this.garbage.keepUnclaimed(staged);
-      return await this.attach(want, staged.id);
+      return await this.intake.receive(namespace, arrival, async ({ blob }) => {
+        await this.garbage.offer([{ blob, sha256 }]);
+        return (await this.attach(namespace, content)) ? 'held' : 'unreachable';
+      });
     } catch (error) {
-      if (isProblem(error, 'digest_mismatch') || codeOf(error)?.startsWith('UND_ERR')) return false;
+      if (isProblem(error, 'digest_mismatch')) return 'denied';
+      if (/^(UND_ERR|ECONNRESET)/.test(codeOf(error) ?? '')) return 'unreachable';
       throw error;
-    } finally {
-      if (staged) await this.garbage.drop(staged);
     }
   }
 
-  private attach(want: Want, blob: string | undefined): Promise<boolean> {
-    return this.database.transaction(async (tx) => {
-      const { versions } = await holdName(tx, want.namespace, want.name);
-      const lacking = versions.filter((version) => version.sha256 === want.sha256 && !isLocal(version));
-      if (lacking.length > 0) {
-        if (blob === undefined) return false;
-        await this.garbage.claim(tx, blob);
-        for (const table of ['objects', 'conflicts']) {
-          await tx.rows(`UPDATE ${table} SET blob = $4, encoding = NULL, damaged = false WHERE ${LACKING}`, [
-            ...valuesOf(want),
-            blob,
-          ]);
-        }
-        for (const version of lacking) if (version.blob !== null) await this.garbage.release(tx, version.blob);
-      }
-      await tx.rows(`DELETE FROM wanted_blobs WHERE ${WANT}`, valuesOf(want));
-      return true;
-    });
+  /** Answers `false` if no blob holds the content after all. */
+  private async attach(namespace: string, content: Content): Promise<boolean> {
+    for (let after = ''; ;) {
+      const names = await this.database.transaction(async (tx) => {
+        const wants = await tx.rows<{ name: string }>(
+          `SELECT name FROM wanted_blobs WHERE ${DIGEST} AND name > $3 ORDER BY name LIMIT ${NAMES_AT_ONCE}`,
+          [namespace, content.sha256, after],
+        );
+        await tx.all(wants.map(({ name }) => lockName(tx, namespace, name)));
+        const stored = await adoptByDigest(tx, namespace, content);
+        const wanting = wants.map(({ name }) => name);
+        if (stored && wanting.length > 0) await this.give(tx, namespace, wanting, stored);
+        return stored && wanting;
+      });
+      if (names?.length !== NAMES_AT_ONCE) return names !== undefined;
+      after = names.at(-1) ?? after;
+    }
   }
 
-  private async retryIn(want: Want, interval: string): Promise<void> {
-    await this.database.rows(`UPDATE wanted_blobs SET retry_at = now() + $4::interval WHERE ${WANT}`, [
-      ...valuesOf(want),
-      interval,
-    ]);
+  private async give(tx: Transaction, namespace: string, names: string[], stored: StoredContent): Promise<void> {
+    const { blob, encoding, sha256, size } = stored;
+    const values = [namespace, sha256, names];
+    const lacking = `${LACKING} AND name = ANY ($3) AND size = $4`;
+    const replaced = await tx.rows<{ blob: string }>(
+      `SELECT DISTINCT blob FROM versions WHERE ${lacking} AND blob <> $5`,
+      [...values, size, blob],
+    );
+    for (const table of VERSION_TABLES) {
+      await tx.rows(`UPDATE ${table} SET blob = $5, encoding = $6, damaged = false WHERE ${lacking}`, [
+        ...values,
+        size,
+        blob,
+        encoding,
+      ]);
+    }
+    for (const old of replaced) await this.garbage.release(tx, namespace, { blob: old.blob, size });
+    await tx.rows(FORGET, values);
   }
 }

@@ -4,14 +4,20 @@ import { Jobs } from '#service';
 import type { ReplicaReport } from '#service-api';
 import { SecurityManagerClient } from '../control/enrolment/security-manager-client.js';
 import { Placement } from '../control/placement/placement.js';
+import { StoreMark } from '../storage/blobs/store-mark.js';
 import { Departures } from './departures.js';
+import { LOST_AFTER_DENIALS } from './repairs.js';
 import { ReplicaSink } from './replica-sink.js';
 import { type Link, Replicator } from './replicator.js';
+import { troublesOf } from './troubles.js';
 
 const CHECK_MS = 1000;
 const REPEAT_MS = 20_000;
 
 interface Figures extends Pick<ReplicaReport, 'missingBlobs' | 'conflicts' | 'usedBytes' | 'objects'> {
+  keptBytes: number;
+  lostContents: number;
+  refusedEntries: number;
   namespace: string;
   oldestWant: number | null;
   newestWant: number | null;
@@ -19,14 +25,18 @@ interface Figures extends Pick<ReplicaReport, 'missingBlobs' | 'conflicts' | 'us
 }
 
 const FIGURES = `
-  SELECT namespace, wanted.*, used.*, (SELECT count(*) FROM conflicts WHERE namespace = here.namespace) AS conflicts
+  SELECT namespace, wanted.*, used.*, (SELECT count(*) FROM conflicts WHERE namespace = here.namespace) AS conflicts,
+    (SELECT count(*) FROM wanted_blobs WHERE namespace = here.namespace AND denials >= ${LOST_AFTER_DENIALS}) AS "lostContents",
+    (SELECT count(*) FROM refused_entries WHERE namespace = here.namespace) AS "refusedEntries"
   FROM unnest($1::text[]) AS here (namespace),
   LATERAL (
     SELECT count(*) AS "missingBlobs", min(id) AS "oldestWant", max(id) AS "newestWant", date_part('epoch', now() - min(heard_at)) AS "wantSeconds"
-    FROM wanted_blobs WHERE namespace = here.namespace
+    FROM wanted_blobs WHERE namespace = here.namespace AND denials < ${LOST_AFTER_DENIALS}
   ) AS wanted,
   LATERAL (
-    SELECT greatest(sum(bytes), 0)::bigint AS "usedBytes", greatest(sum(objects), 0)::bigint AS objects FROM usage WHERE namespace = here.namespace
+    SELECT greatest(sum(bytes), 0)::bigint AS "usedBytes", greatest(sum(objects), 0)::bigint AS objects,
+      greatest(sum(kept_bytes), 0)::bigint AS "keptBytes"
+    FROM usage WHERE namespace = here.namespace
   ) AS used`;
 
 /** A cursor is secured once the blobs that were wanted when it was reached have all come. */
@@ -48,6 +58,7 @@ export class ReplicaReports implements OnApplicationBootstrap {
     private readonly placement: Placement,
     private readonly replicator: Replicator,
     private readonly departures: Departures,
+    private readonly mark: StoreMark,
     private readonly client: SecurityManagerClient,
     private readonly jobs: Jobs,
   ) {}
@@ -55,7 +66,8 @@ export class ReplicaReports implements OnApplicationBootstrap {
   onApplicationBootstrap(): void {
     this.jobs.every('report on the replicas', CHECK_MS, async () => {
       const reports = (this.latest = await this.gather());
-      const text = JSON.stringify(reports);
+      // The Security Manager acts on a change of placement only once it has heard from the replicas since.
+      const text = JSON.stringify([reports, reports.map(({ namespace }) => this.placement.termsOf(namespace))]);
       if (text === this.sent.text && Date.now() - this.sent.at < REPEAT_MS) return;
       // An outage of the Security Manager is in the log already, from its feed.
       await this.client.report(reports).then(
@@ -77,9 +89,15 @@ export class ReplicaReports implements OnApplicationBootstrap {
         }),
       ]),
     );
+    const hasStore =
+      here.length > 0 &&
+      (await this.mark.require('recently').then(
+        () => true,
+        () => false,
+      ));
     const reports: ReplicaReport[] = [];
     for (const figures of here.length === 0 ? [] : await this.database.rows<Figures>(FIGURES, [here])) {
-      const { namespace, missingBlobs, conflicts, usedBytes, objects } = figures;
+      const { namespace, missingBlobs, conflicts, usedBytes, objects, keptBytes, lostContents } = figures;
       const own = this.placement.own(namespace);
       if (!own) continue;
       const secured: Record<string, string> = {};
@@ -90,17 +108,21 @@ export class ReplicaReports implements OnApplicationBootstrap {
         if (progress.secured !== undefined) secured[dc] = progress.secured;
         lag = Math.max(lag, (Date.now() - (progress.failingSince ?? link.sink.behindSince ?? Date.now())) / 1000);
       }
-      const final = await this.departures.follow(namespace, own);
+      const { trouble, ...departure } = await this.departures.follow(namespace, own);
       reports.push({
         namespace,
         generation: own.generation,
         secured,
-        final,
+        ...departure,
         lagSeconds: Math.floor(lag),
         missingBlobs,
         conflicts,
         usedBytes,
         objects,
+        hasStore,
+        keptBytes,
+        lostContents,
+        troubles: await troublesOf(this.database, figures, { hasStore, trouble }),
       });
     }
     return reports;

@@ -1,21 +1,39 @@
 import { Module } from '@nestjs/common';
 import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
 import { PlacementModule } from '../control/placement/placement.module.js';
-import { BlobsModule } from '../storage/blobs/blobs.module.js';
-import { CatalogModule } from '../storage/catalog/catalog.module.js';
 import { Contents } from './contents.js';
+import { Copies } from './copies.js';
 import { Departures } from './departures.js';
+import { Eraser } from './eraser.js';
+import { HandOver } from './hand-over.js';
+import { RecentUse } from './recent-use.js';
 import { Repairs } from './repairs.js';
 import { ReplicaClient } from './replica-client.js';
 import { ReplicaReports } from './replica-reports.js';
 import { ReplicationMetrics } from './replication-metrics.js';
 import { ReplicationController } from './replication.controller.js';
 import { Replicator } from './replicator.js';
+import { Vouching } from './vouching.js';
+import { Words } from './words.js';
 
 @Module({
-  imports: [BlobsModule, CatalogModule, EnrolmentModule, PlacementModule],
+  imports: [EnrolmentModule, PlacementModule],
   controllers: [ReplicationController],
-  providers: [Contents, Departures, Repairs, ReplicaClient, ReplicaReports, ReplicationMetrics, Replicator],
-  exports: [Contents, Repairs],
+  providers: [
+    Contents,
+    Copies,
+    Departures,
+    Eraser,
+    HandOver,
+    RecentUse,
+    Repairs,
+    ReplicaClient,
+    ReplicaReports,
+    ReplicationMetrics,
+    Replicator,
+    Vouching,
+    Words,
+  ],
+  exports: [Contents, Copies, RecentUse, Repairs],
 })
 export class ReplicationModule {}

@@ -4,7 +4,9 @@ import { Follower, FollowerSet } from '#feed';
 import { FeedLags, Jobs, Log } from '#service';
 import type { Replica } from '#service-api';
 import { Placement } from '../control/placement/placement.js';
-import { Catalog } from '../storage/catalog/catalog.js';
+import { Garbage } from '../storage/blobs/garbage.js';
+import { CatalogWriter } from '../storage/catalog/catalog-writer.js';
+import { QuotaRoom } from '../storage/room/quota-room.js';
 import { ReplicaClient } from './replica-client.js';
 import { ReplicaSink, sourceOf } from './replica-sink.js';
 
@@ -23,7 +25,9 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
 
   constructor(
     private readonly database: Database,
-    private readonly catalog: Catalog,
+    private readonly writer: CatalogWriter,
+    private readonly garbage: Garbage,
+    private readonly room: QuotaRoom,
     private readonly placement: Placement,
     private readonly replicas: ReplicaClient,
     private readonly jobs: Jobs,
@@ -62,7 +66,8 @@ export class Replicator implements OnApplicationBootstrap, OnModuleDestroy {
 
   private follow(namespace: string, replica: Replica): Follower {
     const source = sourceOf(namespace, replica.dc);
-    const sink = new ReplicaSink(this.database, this.catalog, namespace, source);
+    const { database, writer, garbage, room } = this;
+    const sink = new ReplicaSink({ database, writer, garbage, room }, namespace, replica.dc);
     const follower = new Follower(source, this.replicas.feedOf(namespace, replica), sink, this.log, this.lags);
     this.sinks.set(follower, sink);
     return follower;

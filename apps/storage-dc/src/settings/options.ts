@@ -31,6 +31,13 @@ export const storageDcOptionsSchema = z.strictObject({
     .min(1)
     .default(5 * 1024 ** 4)
     .describe('The size of the largest object that may be stored.'),
+  reserveBytes: z
+    .int()
+    .min(0)
+    .optional()
+    .describe(
+      "What is left free on the blob folder's disk, for the database and for deleting. The default is 2 GiB, or a fifth of a smaller disk.",
+    ),
   compress: z
     .strictObject({
       maxBytes: z
@@ -67,6 +74,7 @@ export abstract class StorageDcConfiguration {
   abstract readonly enrolmentToken?: string;
   abstract readonly maxRevocationAgeSeconds: number;
   abstract readonly maxObjectBytes: number;
+  abstract readonly reserveBytes?: number;
   abstract readonly s3?: { port: number; url?: string };
   abstract readonly compress: { maxBytes: number; concurrency: number };
   abstract readonly resize: { maxSide: number; maxPixels: number; maxBytes: number; concurrency: number };

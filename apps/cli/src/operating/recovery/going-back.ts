@@ -25,6 +25,7 @@ export async function goBack(tx: Transaction, service: ServiceName, { domain, ..
     await tx.rows('UPDATE mirror_state SET cursor = NULL, contact_at = NULL');
     // In a store that survived, some of these were claimed later. As orphans they wait for the operator's word.
     await tx.rows('DELETE FROM garbage');
+    await tx.rows('DELETE FROM block_sums WHERE NOT EXISTS (SELECT FROM named_blobs WHERE blob = block_sums.blob)');
     return;
   }
   await recordChange(tx, { actor: SYSTEM, action: 'domain.restore', target: domain, details });

@@ -43,6 +43,15 @@ export class ReplicaType {
   @Field(() => Float, { nullable: true, description: 'How many objects it holds.' })
   objects!: number | null;
 
+  @Field(() => Float, { nullable: true, description: 'The size of the trash and the earlier versions.' })
+  keptBytes!: number | null;
+
+  @Field(() => Float, { nullable: true, description: 'Versions of whose content no replica has a sound copy.' })
+  lostContents!: number | null;
+
+  @Field(() => [String], { nullable: true, description: 'What needs an administrator, such as objects that are lost.' })
+  troubles!: string[] | null;
+
   @Field(() => GraphQLISODateTime, { nullable: true, description: 'When these figures came.' })
   reportedAt!: Date | null;
 }
@@ -50,7 +59,8 @@ export class ReplicaType {
 export async function replicasOf(sql: Sql, namespaces: readonly string[]): Promise<ReplicaType[][]> {
   const rows = await sql.rows<ReplicaType & { namespace: string }>(
     `SELECT namespace, dc, state, reported_at AS "reportedAt", figures.* FROM placements, jsonb_to_record(report)
-     AS figures ("lagSeconds" float8, "missingBlobs" float8, conflicts float8, "usedBytes" float8, objects float8)
+     AS figures ("lagSeconds" float8, "missingBlobs" float8, conflicts float8, "usedBytes" float8, objects float8,
+       "keptBytes" float8, "lostContents" float8, troubles text[])
      WHERE namespace = ANY ($1) ORDER BY dc`,
     [namespaces],
   );

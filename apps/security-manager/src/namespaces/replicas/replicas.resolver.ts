@@ -1,4 +1,4 @@
-import { Args, Context, Float, Mutation, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import { Args, Context, Float, Int, Mutation, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { z } from 'zod';
 import { type NewChange, recordChange } from '#audit/journal';
 import { Database, Transaction } from '#database';
@@ -43,10 +43,19 @@ export class ReplicasResolver {
       description: 'Does not wait for the others to have everything. For a DC that is lost for good.',
     })
     force?: boolean | null,
+    @Args('acceptLoss', {
+      type: () => Boolean,
+      nullable: true,
+      description: 'With `force`: even if no replica that stays has ever had everything.',
+    })
+    acceptLoss?: boolean | null,
   ): Promise<Namespace> {
     const ids = dcs.map(parseDcId);
-    return this.change(session, namespace, { action: 'namespace.place', details: { dcs: ids, force } }, (tx, name) =>
-      this.changes.place(tx, name, ids, force ?? false),
+    return this.change(
+      session,
+      namespace,
+      { action: 'namespace.place', details: { dcs: ids, force, acceptLoss } },
+      (tx, name) => this.changes.place(tx, name, ids, { force, acceptLoss }),
     );
   }
 
@@ -69,6 +78,37 @@ export class ReplicasResolver {
         await this.placements.announce(tx, name);
       },
     );
+  }
+
+  @Mutation(() => Namespace, { description: 'Says how many DCs must have a change before it is acknowledged.' })
+  @Access(administrator)
+  async setNamespaceCopies(
+    @Caller() session: Session,
+    @Args('namespace', { type: () => String, description: 'The namespace, short or in full.' }) namespace: string,
+    @Args('copies', { type: () => Int, description: 'From 1 to the number of its DCs.' }) given: number,
+  ): Promise<Namespace> {
+    const copies = validate(z.int().min(1), given, '"copies"');
+    return this.change(session, namespace, { action: 'namespace.setCopies', details: { copies } }, (tx, name) =>
+      this.changes.setCopies(tx, name, copies),
+    );
+  }
+
+  @Mutation(() => Namespace, {
+    description:
+      'Says for how long what is deleted or overwritten from now on is kept. For its owners and administrators.',
+  })
+  @Access(signedIn)
+  async setNamespaceTrash(
+    @Caller() session: Session,
+    @Args('namespace', { type: () => String, description: 'The namespace, short or in full.' }) namespace: string,
+    @Args('days', { type: () => Int, description: 'Up to 3,650, or 0 to keep nothing.' }) days: number,
+  ): Promise<Namespace> {
+    const trashDays = validate(z.int().min(0).max(3650), days, '"days"');
+    return this.change(session, namespace, { action: 'namespace.setTrash', details: { days } }, async (tx, name) => {
+      await tx.lock(PLACEMENT_LOCK, 'shared');
+      await tx.manager.update(Namespace, { name }, { trashDays });
+      await this.placements.announce(tx, name);
+    });
   }
 
   @ResolveField(() => [ReplicaType], { description: 'Its copies, and how far each has come.' })

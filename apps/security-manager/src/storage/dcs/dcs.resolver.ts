@@ -133,8 +133,14 @@ export class DcsResolver {
       description: 'Does not wait for the others to have everything. For a DC that is lost for good.',
     })
     force?: boolean | null,
+    @Args('acceptLoss', {
+      type: () => Boolean,
+      nullable: true,
+      description: 'With `force`: even if no replica that stays has ever had everything.',
+    })
+    acceptLoss?: boolean | null,
   ): Promise<Dc> {
-    return this.service.retire(session.user, dc, force ?? false);
+    return this.service.retire(session.user, dc, { force, acceptLoss });
   }
 
   @ResolveField(() => DcStateEnum, { description: 'Where it is in its life.' })

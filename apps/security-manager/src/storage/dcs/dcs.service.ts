@@ -9,7 +9,7 @@ import { Problem, validate } from '#problem';
 import { digestOfToken, randomToken } from '#secrets';
 import { dcIdSchema, type enrolmentRequestSchema, LOCATE_DOMAIN, OwnServices } from '#service-api';
 import { Placements } from '../placement/placements.js';
-import { ReplicaChanges } from '../placement/replica-changes.js';
+import { type Haste, ReplicaChanges } from '../placement/replica-changes.js';
 import { Dc } from './dc.entity.js';
 
 export interface Enrolment {
@@ -75,13 +75,18 @@ export class DcsService {
     return rows.map(({ lag }) => lag);
   }
 
-  retire(actor: string, text: string, force: boolean): Promise<Dc> {
+  retire(actor: string, text: string, haste: Haste): Promise<Dc> {
     const id = parseDcId(text);
     return this.database.transaction(async (tx) => {
       if (!(await tx.manager.existsBy(Dc, { id })))
         throw new Problem('not_found', `There is no DC ${id}. Check the id.`);
-      await recordChange(tx, { actor, action: 'dc.retire', target: `dc:${id}`, details: { force } });
-      await this.replicas.retire(tx, id, force);
+      await recordChange(tx, {
+        actor,
+        action: 'dc.retire',
+        target: `dc:${id}`,
+        details: { ...haste, force: haste.force ?? false },
+      });
+      await this.replicas.retire(tx, id, haste);
       return tx.manager.findOneByOrFail(Dc, { id });
     });
   }

@@ -24,7 +24,7 @@ export async function chooseDcs(sql: Sql, named: readonly string[] | undefined):
 }
 
 const READ_PLACEMENT = `
-  SELECT quota_bytes AS "quotaBytes", released, coalesce((
+  SELECT quota_bytes AS "quotaBytes", copies, trash_days::bigint * 86400 AS "trashSeconds", placed_at::text AS "placedAt", released, coalesce((
     SELECT json_agg(replica ORDER BY dc) FROM (
       SELECT dc, url, signing_key AS "signingKey", operator IS NOT NULL AS "foreign", state, generation
       FROM placements JOIN dcs ON id = dc WHERE namespace = $1
@@ -63,10 +63,10 @@ export class Placements {
   }
 
   private async place(tx: Transaction, namespace: string, dcs: readonly string[]): Promise<void> {
-    await tx.rows(`INSERT INTO placements (namespace, dc, state) SELECT $1, unnest($2::text[]), 'serving'`, [
-      namespace,
-      dcs,
-    ]);
+    await tx.rows(
+      `INSERT INTO placements (namespace, dc, state, filled) SELECT $1, unnest($2::text[]), 'serving', true`,
+      [namespace, dcs],
+    );
     await this.announce(tx, namespace);
   }
 

@@ -1,8 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Problem } from '#problem';
-import type { Replica } from '#service-api';
+import type { PlacementEntry, Replica } from '#service-api';
 import { Bulletin } from '../bulletin/bulletin.js';
 import { DcIdentity } from '../enrolment/enrolment.js';
+
+type Terms = Pick<PlacementEntry, 'quotaBytes' | 'copies' | 'trashSeconds'>;
+const NO_TERMS: Terms = { quotaBytes: null, copies: 1, trashSeconds: 0 };
 
 /** Where each namespace is, as the Security Manager last said. */
 @Injectable()
@@ -22,6 +25,11 @@ export class Placement {
 
   others(namespace: string): Replica[] {
     return this.replicas(namespace).filter(({ dc }) => dc !== this.identity.id);
+  }
+
+  /** What its owners and administrators have set for it. */
+  termsOf(namespace: string): Terms {
+    return this.bulletin.get('placement', namespace) ?? NO_TERMS;
   }
 
   isReleased(namespace: string, generation: string): boolean {

@@ -8,8 +8,8 @@ import type { Conditions, Tags } from '../../objects/conditions.js';
 import type { MetadataUpdate } from '../../objects/metadata-writer.js';
 import type { Upload } from '../../objects/object-writer.js';
 import type { ByteRange } from '../../storage/blobs/blob-store.js';
-import { type Digests, Meter } from '../../storage/blobs/meter.js';
 import { etagOf, type StoredObject } from '../../storage/catalog/stored-object.js';
+import { type Digests, Meter } from '../../storage/content/meter.js';
 import { hasBody } from './bodies.js';
 
 export const METADATA_PREFIX = 'hansa-meta-';

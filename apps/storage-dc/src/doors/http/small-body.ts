@@ -1,5 +1,5 @@
 import { Problem } from '#problem';
-import { type Digests, Meter } from '../../storage/blobs/meter.js';
+import { type Digests, Meter } from '../../storage/content/meter.js';
 
 /** A request's whole body, for XML. It is held to its declared digests, as content is. */
 export async function readSmallBody(

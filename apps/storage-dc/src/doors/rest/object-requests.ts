@@ -39,15 +39,11 @@ export class ObjectRequests {
 
   private async get({ permit, name, listing }: Admitted, request: FastifyRequest, reply: FastifyReply): Promise<void> {
     if (listing) return this.list(permit, listing, reply);
-    const found = await this.reader.find(permit, 'read', name, conditionsOf(request.headers));
     const wanted = request.headers['want-digest'];
-    return sendObject(
-      this.reader,
-      found,
-      request,
-      reply,
-      wanted === undefined ? undefined : await this.digests.headersFor(found, String(wanted)),
-    );
+    return this.reader.read(permit, name, conditionsOf(request.headers), async (found) => {
+      const digest = wanted === undefined ? undefined : await this.digests.headersFor(found, String(wanted));
+      await sendObject(this.reader, found, request, reply, digest);
+    });
   }
 
   private async head({ permit, name }: Admitted, { headers }: FastifyRequest, reply: FastifyReply): Promise<void> {

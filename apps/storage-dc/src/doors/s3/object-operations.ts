@@ -51,12 +51,13 @@ export class ObjectOperations {
     { method: 'POST', on: 'bucket', when: ['delete'], operation: 'delete', handle: (call) => this.deleteMany(call) },
   ];
 
-  private async get(call: S3Call): Promise<void> {
-    const found = await this.reader.find(call.permit, 'read', call.key, s3ConditionsOf(call.headers));
-    const { object } = found;
-    if (found.notModified) return sendNotModified(call, object);
-    const range = rangeOf(call.headers, object, s3EtagOf);
-    await sendContent(this.reader, found, range, call.reply, s3ObjectHeaders(call, object, !range));
+  private get(call: S3Call): Promise<void> {
+    return this.reader.read(call.permit, call.key, s3ConditionsOf(call.headers), async (found) => {
+      const { object } = found;
+      if (found.notModified) return sendNotModified(call, object);
+      const range = rangeOf(call.headers, object, s3EtagOf);
+      await sendContent(this.reader, found, range, call.reply, s3ObjectHeaders(call, object, !range));
+    });
   }
 
   private async head(call: S3Call): Promise<void> {

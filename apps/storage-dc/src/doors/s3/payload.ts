@@ -1,7 +1,7 @@
 import { quote } from '#names';
 import { type Algorithm, summed } from '../../objects/checksums.js';
 import type { NewPart } from '../../objects/uploads/uploads.js';
-import type { Digests } from '../../storage/blobs/meter.js';
+import type { Digests } from '../../storage/content/meter.js';
 import { receive } from '../http/bodies.js';
 import { type XmlElement, MalformedXml, parseXml } from '../http/parse-xml.js';
 import { readSmallBody } from '../http/small-body.js';

@@ -36,9 +36,10 @@ export class SharedFiles {
     private readonly identity: DcIdentity,
   ) {}
 
-  async get(link: AdmittedLink, request: FastifyRequest, reply: FastifyReply): Promise<void> {
-    const found = await this.reader.find(link.permit, 'read', link.name, conditionsOf(request.headers));
-    await sendObject(this.reader, found, request, reply, fileHeaders(link, found.object));
+  get(link: AdmittedLink, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    return this.reader.read(link.permit, link.name, conditionsOf(request.headers), (found) =>
+      sendObject(this.reader, found, request, reply, fileHeaders(link, found.object)),
+    );
   }
 
   async head(link: AdmittedLink, { headers }: FastifyRequest, reply: FastifyReply): Promise<void> {

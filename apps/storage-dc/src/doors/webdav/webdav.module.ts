@@ -3,7 +3,6 @@ import { AccessLogModule } from '../../enforcement/access-log/access-log.module.
 import { EnforcementModule } from '../../enforcement/enforcement.module.js';
 import { ListingModule } from '../../objects/listing/listing.module.js';
 import { ObjectsModule } from '../../objects/objects.module.js';
-import { CatalogModule } from '../../storage/catalog/catalog.module.js';
 import { FolderWork } from './folder-work.js';
 import { IfHeader } from './if-header.js';
 import { LockRequests } from './lock-requests.js';
@@ -15,7 +14,7 @@ import { Tree } from './tree.js';
 const OFFERED = [IfHeader, LockRequests, PropertyRequests, TreeRequests];
 
 @Module({
-  imports: [AccessLogModule, CatalogModule, EnforcementModule, ListingModule, ObjectsModule],
+  imports: [AccessLogModule, EnforcementModule, ListingModule, ObjectsModule],
   providers: [...OFFERED, FolderWork, Locks, Tree],
   exports: OFFERED,
 })

@@ -1,7 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AccessLogModule } from '../../enforcement/access-log/access-log.module.js';
-import { CatalogModule } from '../../storage/catalog/catalog.module.js';
 import { ObjectLister } from './object-lister.js';
 
-@Module({ imports: [AccessLogModule, CatalogModule], providers: [ObjectLister], exports: [ObjectLister] })
+@Module({ imports: [AccessLogModule], providers: [ObjectLister], exports: [ObjectLister] })
 export class ListingModule {}

@@ -1,24 +1,27 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#database';
 import { quote } from '#names';
 import { Problem } from '#problem';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
+import { ContentUnavailable } from '../../replication/contents.js';
 import { StorageDcConfiguration } from '../../settings/options.js';
-import { type BlobContent, digestContent } from '../../storage/blobs/blob-content.js';
-import { BlobStore, type StagedBlob } from '../../storage/blobs/blob-store.js';
+import { BlobFault } from '../../storage/blobs/blob-store.js';
 import { Garbage } from '../../storage/blobs/garbage.js';
-import { toGzipBlocks } from '../../storage/blobs/gzip-blocks.js';
-import { Meter } from '../../storage/blobs/meter.js';
-import { Catalog } from '../../storage/catalog/catalog.js';
+import type { StoredContent } from '../../storage/blobs/stored-content.js';
 import { LastAccess } from '../../storage/catalog/last-access.js';
 import { Lookups } from '../../storage/catalog/lookups.js';
-import type { StoredObject } from '../../storage/catalog/stored-object.js';
+import { looseOf, type StoredObject } from '../../storage/catalog/stored-object.js';
+import { toGzipBlocks } from '../../storage/content/gzip-blocks.js';
+import { Intake, type Received } from '../../storage/content/intake.js';
+import { LocalContents } from '../../storage/content/local-contents.js';
+import { Changes } from '../changes.js';
 import { checkWriteConditions } from '../conditions.js';
 import { Slots } from '../slots.js';
 import type { ObjectOperation, OperationCall, OperationResult } from './operation.js';
 
 /** A smaller saving is not worth inflating on every read. */
 const MIN_SAVING = 0.05;
+
+class NotWorthIt extends Error {}
 
 /** Stores an object compressed. Nothing that a reader sees changes, so there is no new version and no feed entry. */
 @Injectable()
@@ -28,11 +31,11 @@ export class Compress implements ObjectOperation {
   private readonly slots: Slots;
 
   constructor(
-    private readonly database: Database,
-    private readonly catalog: Catalog,
+    private readonly changes: Changes,
+    private readonly local: LocalContents,
+    private readonly intake: Intake,
     private readonly lookups: Lookups,
     private readonly lastAccess: LastAccess,
-    private readonly blobs: BlobStore,
     private readonly garbage: Garbage,
     private readonly accessLog: AccessLog,
     private readonly configuration: StorageDcConfiguration,
@@ -62,35 +65,32 @@ export class Compress implements ObjectOperation {
   }
 
   private async compress(call: OperationCall, object: StoredObject): Promise<StoredObject> {
-    const { blob, size } = object;
+    const { blob, size, sha256 } = object;
     if (blob === null || object.encoding || object.damaged) return this.leave(call, object);
-    const meter = new Meter({}, () => undefined);
-    const reader = await this.blobs.open(blob, { start: 0, length: size });
-    let staged: StagedBlob | undefined;
+    const checkSize = (storedSize: number): void => {
+      if (storedSize > size * (1 - MIN_SAVING)) throw new NotWorthIt();
+    };
     try {
-      staged = await this.blobs.stage(meter.pass(toGzipBlocks(reader, size)));
-      if (meter.size > size * (1 - MIN_SAVING)) return this.leave(call, object);
-      const packed: BlobContent = {
-        blob: staged.id,
-        size,
-        encoding: { format: 'gzip-blocks', storedSize: meter.size },
-      };
-      await this.garbage.keepUnclaimed(staged);
-      if ((await digestContent(this.blobs, packed)) !== object.sha256) {
+      const reader = await this.local.open({ ...object, blob }, { start: 0, length: size });
+      const arrival = { content: toGzipBlocks(reader, size), digests: {}, checkSize, whole: false };
+      const swap = async (received: Received): Promise<StoredObject> => {
+        const encoding = { format: 'gzip-blocks', storedSize: received.size } as const;
+        const packed = { blob: received.blob ?? '', size, sha256, encoding };
+        if ((await this.local.examine(packed)) === 'sound') return this.swap(call, object, packed);
         throw new Error(`The blob ${blob} was not compressed, because the result does not have the catalog's digest.`);
-      }
-      return await this.swap(call, object, packed);
-    } finally {
-      if (staged) await this.garbage.drop(staged);
-      await reader.close();
+      };
+      return await this.intake.receive(call.permit.visit.namespace, arrival, swap).finally(() => reader.close());
+    } catch (error) {
+      if (error instanceof NotWorthIt) return this.leave(call, object);
+      throw error instanceof BlobFault ? new ContentUnavailable(object.name) : error;
     }
   }
 
-  private async swap(call: OperationCall, source: StoredObject, packed: BlobContent): Promise<StoredObject> {
+  private swap(call: OperationCall, source: StoredObject, packed: StoredContent): Promise<StoredObject> {
     const { permit, name, conditions } = call;
-    await this.lastAccess.settleFor(permit.access());
-    return this.database.transaction(async (tx) => {
-      const { current: object } = await this.catalog.hold(tx, permit, name);
+    return this.changes.commit(permit, async (change) => {
+      const { tx } = change;
+      const { current: object } = await change.hold(name);
       const access = permit.access();
       if (!object) throw access.missing('compress', name);
       const authorized = access.authorize('compress', object);
@@ -102,10 +102,10 @@ export class Compress implements ObjectOperation {
         );
       }
       await this.accessLog.recordIn(tx, permit, { outcome: 'ok', version: object.version });
-      if (object.encoding) return object;
       await this.garbage.claim(tx, packed.blob);
-      await this.catalog.replaceBlob(tx, authorized, packed);
-      await this.garbage.release(tx, object.blob);
+      await change.replaceBlob(authorized, packed);
+      const loose = looseOf(object);
+      if (loose) await this.garbage.release(tx, authorized.namespace, loose);
       return { ...object, ...packed };
     });
   }

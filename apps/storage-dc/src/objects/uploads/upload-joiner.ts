@@ -1,11 +1,11 @@
-import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import { Problem } from '#problem';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
-import { BlobStore } from '../../storage/blobs/blob-store.js';
+import { BlobFault } from '../../storage/blobs/blob-store.js';
 import { chunksOf } from '../../storage/blobs/read-exactly.js';
+import { LocalContents } from '../../storage/content/local-contents.js';
 import type { Conditions } from '../conditions.js';
 import { ObjectWriter, type Upload, type Written } from '../object-writer.js';
 import { holdUpload, noSuchUpload, type OpenUpload, type Part, partsOf } from './upload-rows.js';
@@ -29,10 +29,10 @@ export interface Completion {
 @Injectable()
 export class UploadJoiner {
   constructor(
+    private readonly local: LocalContents,
     private readonly database: Database,
     private readonly uploads: Uploads,
     private readonly writer: ObjectWriter,
-    private readonly blobs: BlobStore,
     private readonly accessLog: AccessLog,
   ) {}
 
@@ -69,9 +69,10 @@ export class UploadJoiner {
       conditions: completion.conditions,
       size: parts.reduce((sum, { size }) => sum + size, 0),
       content: completion.through?.(content) ?? content,
-      beforeCommit: async (tx, object) => {
+      beforeCommit: async (change, object) => {
+        const { tx } = change;
         await holdUpload(tx, id);
-        await this.uploads.release(tx, upload);
+        change.addedBytes -= await this.uploads.release(tx, upload);
         await tx.rows(
           `UPDATE uploads SET completed = $2, completed_as = $3, expires_at = now() + interval '1 day' WHERE id = $1`,
           [id, object, completion.asked],
@@ -84,13 +85,12 @@ export class UploadJoiner {
   private async *contentOf(parts: readonly Part[]): AsyncGenerator<Buffer> {
     for (const { part, blob, size, sha256 } of parts) {
       if (size === 0) continue;
-      const hash = createHash('sha256');
-      for await (const chunk of chunksOf(await this.blobs.open(blob, { start: 0, length: size }), size)) {
-        hash.update(chunk);
-        yield chunk;
-      }
-      if (hash.digest('hex') !== sha256)
+      try {
+        yield* chunksOf(await this.local.openWhole({ blob, size, sha256, encoding: null }), size);
+      } catch (error) {
+        if (!(error instanceof BlobFault)) throw error;
         throw new Problem('digest_mismatch', `Part ${part} has been damaged at this DC. Send it again.`);
+      }
     }
   }
 }

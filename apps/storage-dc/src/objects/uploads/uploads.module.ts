@@ -1,12 +1,11 @@
 import { Module } from '@nestjs/common';
 import { AccessLogModule } from '../../enforcement/access-log/access-log.module.js';
-import { BlobsModule } from '../../storage/blobs/blobs.module.js';
 import { ObjectsModule } from '../objects.module.js';
 import { UploadJoiner } from './upload-joiner.js';
 import { Uploads } from './uploads.js';
 
 @Module({
-  imports: [AccessLogModule, BlobsModule, ObjectsModule],
+  imports: [AccessLogModule, ObjectsModule],
   providers: [UploadJoiner, Uploads],
   exports: [UploadJoiner, Uploads],
 })

@@ -7,11 +7,11 @@ import { isProblem, Problem } from '#problem';
 import { Jobs } from '#service';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
-import { BlobStore } from '../../storage/blobs/blob-store.js';
 import { Garbage } from '../../storage/blobs/garbage.js';
-import { Meter } from '../../storage/blobs/meter.js';
 import type { Labels } from '../../storage/catalog/labels.js';
-import { Quotas } from '../../storage/quotas/quotas.js';
+import { Intake } from '../../storage/content/intake.js';
+import { Quotas } from '../../storage/room/quotas.js';
+import { QuotaRoom } from '../../storage/room/quota-room.js';
 import { ObjectWriter, type Upload } from '../object-writer.js';
 import {
   holdUpload,
@@ -38,9 +38,10 @@ export type NewPart = Pick<Upload, 'content' | 'digests' | 'size' | 'extras'>;
 @Injectable()
 export class Uploads implements OnApplicationBootstrap {
   constructor(
+    private readonly room: QuotaRoom,
+    private readonly intake: Intake,
     private readonly database: Database,
     private readonly writer: ObjectWriter,
-    private readonly blobs: BlobStore,
     private readonly garbage: Garbage,
     private readonly quotas: Quotas,
     private readonly accessLog: AccessLog,
@@ -121,28 +122,27 @@ export class Uploads implements OnApplicationBootstrap {
 
   /** Replaces any earlier part of that number. */
   async putPart(permit: Permit, upload: OpenUpload, number: number, part: NewPart): Promise<Part> {
-    const meter = new Meter(part.digests, await this.screenPart(permit, upload, number, part.size ?? 0));
-    const staged = await this.blobs.stage(meter.pass(part.content));
-    try {
-      const sha256 = meter.verify();
-      await this.garbage.keepUnclaimed(staged);
-      return await this.database.transaction(async (tx) => {
-        await holdUpload(tx, upload.id);
+    const { id, namespace } = upload;
+    const checkSize = await this.screenPart(permit, upload, number, part.size ?? 0);
+    const arrival = { content: part.content, digests: part.digests, size: part.size, checkSize, whole: false };
+    const stored = await this.intake.receive(namespace, arrival, ({ blob, size, sha256 }) =>
+      this.database.transaction(async (tx) => {
+        await holdUpload(tx, id);
         permit.access();
-        await this.garbage.claim(tx, staged.id);
-        const freed = await this.dropParts(tx, upload.id, number);
-        await tx.rows('UPDATE uploads SET expires_at = now() + $2::interval WHERE id = $1', [upload.id, LIFETIME]);
-        await this.accessLog.recordIn(tx, permit, { outcome: 'staged', bytes: meter.size });
-        await this.quotas.charge(tx, upload.namespace, meter.size - freed);
+        if (blob !== null) await this.garbage.claim(tx, blob);
+        const bytes = size - (await this.dropParts(tx, upload, number));
+        await tx.rows('UPDATE uploads SET expires_at = now() + $2::interval WHERE id = $1', [id, LIFETIME]);
+        await this.accessLog.recordIn(tx, permit, { outcome: 'staged', bytes: size });
+        await this.quotas.charge(tx, namespace, { bytes });
+        await this.quotas.enforce(tx, namespace, bytes);
         return tx.one<Part>(
           `INSERT INTO upload_parts VALUES ($1, $2, $3, $4, decode($5, 'hex'), $6) RETURNING ${PART_COLUMNS}`,
-          [upload.id, number, staged.id, meter.size, sha256, part.extras ?? {}],
+          [id, number, blob, size, sha256, part.extras ?? {}],
         );
-      });
-    } catch (error) {
-      await this.garbage.drop(staged);
-      throw error;
-    }
+      }),
+    );
+    await this.room.settle(namespace);
+    return stored;
   }
 
   async abort(permit: Permit, upload: OpenUpload): Promise<void> {
@@ -153,9 +153,11 @@ export class Uploads implements OnApplicationBootstrap {
     });
   }
 
-  /** Gives back the room of all parts of an upload that the transaction holds. */
-  async release(tx: Transaction, { id, namespace }: Pick<OpenUpload, 'id' | 'namespace'>): Promise<void> {
-    await this.quotas.charge(tx, namespace, -(await this.dropParts(tx, id)));
+  /** Gives back the room of all parts of an upload that the transaction holds, and says how much that was. */
+  async release(tx: Transaction, upload: Pick<OpenUpload, 'id' | 'namespace'>): Promise<number> {
+    const bytes = await this.dropParts(tx, upload);
+    await this.quotas.charge(tx, upload.namespace, { bytes: -bytes });
+    return bytes;
   }
 
   async collect(): Promise<void> {
@@ -206,12 +208,16 @@ export class Uploads implements OnApplicationBootstrap {
   }
 
   /** Gives the bytes that they held. */
-  private async dropParts(tx: Transaction, upload: string, only?: number): Promise<number> {
+  private async dropParts(
+    tx: Transaction,
+    { id, namespace }: Pick<OpenUpload, 'id' | 'namespace'>,
+    only?: number,
+  ): Promise<number> {
     const gone = await tx.rows<Part>(
       'DELETE FROM upload_parts WHERE upload = $1 AND ($2::integer IS NULL OR part = $2) RETURNING blob, size',
-      [upload, only],
+      [id, only],
     );
-    for (const { blob } of gone) await this.garbage.release(tx, blob);
+    await tx.all(gone.map((part) => this.garbage.release(tx, namespace, part)));
     return gone.reduce((sum, { size }) => sum + size, 0);
   }
 }

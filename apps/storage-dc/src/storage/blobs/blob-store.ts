@@ -39,6 +39,9 @@ export interface BlobReader {
 
 /** Immutable contents under random ids. It never learns an object's name. A store with no room throws `storage_full`. */
 export abstract class BlobStore {
+  /** For how long its mark is taken to stay as it was read. A disk can be unmounted at any moment. */
+  abstract readonly markLastsMs: number;
+
   /** Leaves nothing behind if `content` throws. */
   abstract stage(content: AsyncIterable<Buffer>): Promise<StagedBlob>;
   /** The reader goes on working if the blob is removed. A blob that is absent or too short throws a `BlobFault`. */
@@ -56,5 +59,7 @@ export abstract class BlobStore {
   abstract readMark(): Promise<string | undefined>;
   /** Replaces the mark whole. Callers take turns. */
   abstract writeMark(text: string): Promise<void>;
+  /** The bytes of its disk, if it can tell. */
+  abstract space(): Promise<{ free: number; total: number } | undefined>;
   abstract close(): void;
 }

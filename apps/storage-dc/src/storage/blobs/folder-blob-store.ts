@@ -84,8 +84,19 @@ async function copy(content: AsyncIterable<Buffer>, file: FileHandle): Promise<v
   if (size > 0) await append(file, chunks, size);
 }
 
+async function makeFolders(root: string): Promise<void> {
+  const shards = SHARDS.map((shard) => join('blobs', shard));
+  const first = await mkdir(root, { recursive: true, mode: 0o700 });
+  await Promise.all(['staging', ...shards].map((path) => mkdir(join(root, path), { recursive: true, mode: 0o700 })));
+  const outermost = first === undefined ? root : dirname(first);
+  for (let path = join(root, 'blobs'); path !== outermost; path = dirname(path)) await sync(path);
+  await sync(outermost);
+}
+
 /** Keeps `mark`, `staging/<id>` and `blobs/<first two digits>/<id>` in a folder. */
 export class FolderBlobStore extends BlobStore {
+  readonly markLastsMs = 0;
+
   private constructor(
     private readonly root: string,
     private waryUntil: number,
@@ -95,15 +106,8 @@ export class FolderBlobStore extends BlobStore {
 
   static async open(directory: string): Promise<FolderBlobStore> {
     const root = resolve(directory);
-    const shards = SHARDS.map((shard) => join('blobs', shard));
     try {
-      const first = await mkdir(root, { recursive: true, mode: 0o700 });
-      await Promise.all(
-        ['staging', ...shards].map((path) => mkdir(join(root, path), { recursive: true, mode: 0o700 })),
-      );
-      const outermost = first === undefined ? root : dirname(first);
-      for (let path = join(root, 'blobs'); path !== outermost; path = dirname(path)) await sync(path);
-      await sync(outermost);
+      await makeFolders(root);
     } catch (cause) {
       const detail = `Cannot keep blobs in ${root}: ${messageOf(cause)}. Choose a folder that the DC may write to.`;
       throw new Problem('invalid_configuration', detail, { cause });
@@ -176,7 +180,7 @@ export class FolderBlobStore extends BlobStore {
 
   async removeStagedBefore(time: Date): Promise<void> {
     const staging = join(this.root, 'staging');
-    for await (const { name } of await opendir(staging)) {
+    for await (const { name } of (await opendir(staging).catch(ignoreAbsence)) ?? []) {
       if (!BLOB_ID.test(name)) continue;
       // An upload that ends takes its file away under us.
       const found = await stat(join(staging, name)).catch(() => undefined);
@@ -196,10 +200,18 @@ export class FolderBlobStore extends BlobStore {
   }
 
   async writeMark(text: string): Promise<void> {
+    // A store that is adopted may be a disk that was mounted empty.
+    if ((await this.readMark()) === undefined) await makeFolders(this.root);
     const next = join(this.root, 'mark.next');
     await writeFile(next, text, { mode: 0o600, flush: true });
     await rename(next, join(this.root, 'mark'));
     await sync(this.root);
+  }
+
+  async space(): Promise<{ free: number; total: number } | undefined> {
+    const disk = await statfs(this.root).catch(ignoreAbsence);
+    // Some file systems of the network report no size.
+    return disk?.blocks ? { free: disk.bavail * disk.bsize, total: disk.blocks * disk.bsize } : undefined;
   }
 
   close(): void {}

@@ -1,13 +1,17 @@
 import { BlobFault, type BlobReader } from './blob-store.js';
 
-export async function readExactly(reader: BlobReader, length: number): Promise<Buffer> {
-  // Not from Node's shared pool, a whole slab of which one cached object would hold on to.
-  const bytes = Buffer.allocUnsafeSlow(length);
-  for (let done = 0; done < length;) {
+export async function fill(reader: BlobReader, bytes: Buffer): Promise<void> {
+  for (let done = 0; done < bytes.length;) {
     const read = await reader.read(bytes.subarray(done));
     if (read === 0) throw new BlobFault('damaged', 'A blob is shorter than the catalog says.');
     done += read;
   }
+}
+
+export async function readExactly(reader: BlobReader, length: number): Promise<Buffer> {
+  // Not from Node's shared pool, a whole slab of which one cached object would hold on to.
+  const bytes = Buffer.allocUnsafeSlow(length);
+  await fill(reader, bytes);
   return bytes;
 }
 

@@ -1,31 +1,45 @@
 import type { Database } from '#database';
-import { holdName } from './name-rows.js';
+import type { Content } from '../blobs/stored-content.js';
+import { lockName, VERSION_TABLES } from './name-rows.js';
 import { BLOBS_WANTED, wantBlobs } from './wanted-blobs.js';
 
-/** Marks every version with this blob, or clears the mark. The blob is kept until a good copy has replaced it. */
-export function markDamage(database: Database, blob: string, damaged: boolean): Promise<void> {
-  return database.transaction(async (tx) => {
-    const named = await tx.rows<{ namespace: string; name: string }>(
-      'SELECT DISTINCT namespace, name FROM versions WHERE blob = $1 AND damaged <> $2 ORDER BY 1, 2',
-      [blob, damaged],
-    );
-    for (const { namespace, name } of named) {
-      const { versions } = await holdName(tx, namespace, name);
-      for (const table of ['objects', 'conflicts']) {
-        await tx.rows(`UPDATE ${table} SET damaged = $4 WHERE namespace = $1 AND name = $2 AND blob = $3`, [
-          namespace,
-          name,
-          blob,
-          damaged,
-        ]);
+/** Each takes a lock, and PostgreSQL has room for only so many. */
+const NAMES_AT_ONCE = 50;
+
+interface Marked {
+  namespace: string;
+  name: string;
+}
+
+/** Marks every version with this blob, or clears the mark, and gives them. The blob stays until a good copy replaces it. */
+export async function markDamage(database: Database, blob: string, damaged: boolean): Promise<Marked[]> {
+  if (damaged) await database.rows('UPDATE garbage SET sha256 = NULL WHERE blob = $1', [blob]);
+  const marked: Marked[] = [];
+  for (let more = true; more;) {
+    const named = await database.transaction(async (tx) => {
+      const rows = await tx.rows<Marked & Content>(
+        `SELECT DISTINCT namespace, name, size, encode(sha256, 'hex') AS sha256 FROM versions
+         WHERE blob = $1 AND damaged <> $2 ORDER BY 1, 2 LIMIT ${NAMES_AT_ONCE}`,
+        [blob, damaged],
+      );
+      for (const row of rows) {
+        await lockName(tx, row.namespace, row.name);
+        for (const table of VERSION_TABLES) {
+          await tx.rows(`UPDATE ${table} SET damaged = $4 WHERE namespace = $1 AND name = $2 AND blob = $3`, [
+            row.namespace,
+            row.name,
+            blob,
+            damaged,
+          ]);
+        }
+        if (damaged) await wantBlobs(tx, row.namespace, [row]);
       }
-      if (damaged)
-        await wantBlobs(
-          tx,
-          namespace,
-          versions.filter((version) => version.blob === blob),
-        );
-    }
-    tx.afterCommit(() => database.signals.send(BLOBS_WANTED));
-  });
+      tx.afterCommit(() => database.signals.send(BLOBS_WANTED));
+      return rows;
+    });
+    marked.push(...named.map(({ namespace, name }) => ({ namespace, name })));
+    // A version may have been moved or copied while its lock was awaited.
+    more = named.length > 0;
+  }
+  return marked;
 }

@@ -55,6 +55,22 @@ export class LastAccess implements OnApplicationBootstrap, OnModuleDestroy {
     if (access.needsLastAccess) await this.write();
   }
 
+  /** When these objects were last used here, or 0. */
+  async timesOf(namespace: string, names: readonly string[]): Promise<number[]> {
+    await this.write();
+    const rows = await this.database.rows<{ at: number }>(
+      `SELECT coalesce(floor(date_part('epoch', last_access_at)), 0) AS at
+       FROM unnest($2::text[]) WITH ORDINALITY AS asked (key, place) LEFT JOIN objects ON namespace = $1 AND name = key ORDER BY place`,
+      [namespace, names],
+    );
+    return rows.map(({ at }) => at);
+  }
+
+  /** Takes in the times of another replica. */
+  async learn(namespace: string, names: readonly string[], times: readonly number[]): Promise<void> {
+    if (names.length > 0) await this.database.rows(WRITE, [names.map(() => namespace), names, times]);
+  }
+
   private write(): Promise<void> {
     const written = this.writing.then(async () => {
       const batch = [...this.unwritten];

@@ -18,6 +18,8 @@ export interface Held extends NameState<Version> {
 
 export const namespaceLock = (namespace: string): string => `namespace ${namespace}`;
 
+export const VERSION_TABLES = ['objects', 'conflicts', 'kept'] as const;
+
 const NAMED = 'namespace = asked.space AND name = asked.key';
 
 // OFFSET 0 keeps each an index probe, whatever the table's size was when the statement was prepared.
@@ -40,9 +42,19 @@ interface NameRow {
   versions: Version[] | null;
 }
 
+/** Whatever changes a version of a name, in any of the `VERSION_TABLES`, holds this. */
+export function lockName(tx: Transaction, namespace: string, name: string): Promise<void> {
+  return tx.lockWithin(namespaceLock(namespace), `object ${namespace}/${name}`);
+}
+
 /** Holds a name, taken or not, until the transaction ends. */
 export async function holdName(tx: Transaction, namespace: string, name: string): Promise<Held> {
-  await tx.lockWithin(namespaceLock(namespace), `object ${namespace}/${name}`);
+  await lockName(tx, namespace, name);
+  return readName(tx, namespace, name);
+}
+
+/** For a transaction that holds the name, or all of the namespace. */
+export async function readName(tx: Transaction, namespace: string, name: string): Promise<Held> {
   const row = await tx.together<NameRow>('read names', READ, { space: namespace, key: name, path: lockablePath(name) });
   if (!row) throw new Error('Reading a name gave no row.');
   const versions = row.versions ?? [];
@@ -57,28 +69,31 @@ export async function holdName(tx: Transaction, namespace: string, name: string)
   };
 }
 
-const COLUMNS =
+export const VERSION_COLUMNS =
   'version, blob, size, sha256, type, metadata, created_at, modified_at, last_access_at, encoding, damaged, extras, origin, stamp';
-const VALUES = `namespace, name, version, blob, size, decode(sha256, 'hex'), type, metadata, to_timestamp("createdAt"),
+export const VERSION_VALUES = `namespace, name, version, blob, size, decode(sha256, 'hex'), type, metadata, to_timestamp("createdAt"),
   to_timestamp("modifiedAt"), to_timestamp("lastAccessAt"), encoding, damaged, extras, origin, stamp`;
-const GIVEN = `json_to_recordset($1) AS given (namespace text, name text, context jsonb, version uuid, blob uuid, size bigint,
+export const GIVEN_VERSION = `namespace text, name text, version uuid, blob uuid, size bigint,
   sha256 text, type text, metadata jsonb, "createdAt" bigint, "modifiedAt" bigint, "lastAccessAt" bigint, encoding jsonb,
-  damaged boolean, extras jsonb, origin text, stamp bigint, demoted boolean)`;
+  damaged boolean, extras jsonb, origin text, stamp bigint`;
+const GIVEN = `json_to_recordset($1) AS given (${GIVEN_VERSION}, context jsonb, demoted boolean)`;
 
 const WRITE = `
   WITH given AS (SELECT * FROM ${GIVEN}), seen AS (
     INSERT INTO contexts SELECT namespace, name, context FROM given
     ON CONFLICT (namespace, name) DO UPDATE SET context = excluded.context
   )
-  INSERT INTO objects (namespace, name, ${COLUMNS}) SELECT ${VALUES} FROM given WHERE version IS NOT NULL
+  INSERT INTO objects (namespace, name, ${VERSION_COLUMNS}) SELECT ${VERSION_VALUES} FROM given WHERE version IS NOT NULL
   -- Last accesses are written in this order too, so that the two cannot deadlock.
   ORDER BY namespace COLLATE "C", name COLLATE "C"
-  ON CONFLICT (namespace, name) DO UPDATE SET (${COLUMNS}) = (${COLUMNS.replace(/\w+/g, 'excluded.$&')})`;
+  ON CONFLICT (namespace, name) DO UPDATE SET (${VERSION_COLUMNS}) = (${VERSION_COLUMNS.replace(/\w+/g, 'excluded.$&')})`;
 
 export async function writeName(tx: Transaction, held: Held, { context, versions }: NameState<Version>): Promise<void> {
   const { namespace, name } = held;
   const erase = (table: string): Promise<unknown> =>
-    tx.rows(`DELETE FROM ${table} WHERE namespace = $1 AND name = $2`, [namespace, name]);
+    tx.gather(`erase ${table} ${namespace}`, name, (names) =>
+      tx.rows(`DELETE FROM ${table} WHERE namespace = $1 AND name = ANY ($2)`, [namespace, names]),
+    );
   const current = currentOf(versions);
   await tx.together('write names', WRITE, { namespace, name, context, ...current });
   if (held.current && !current) await erase('objects');
@@ -88,7 +103,7 @@ export async function writeName(tx: Transaction, held: Held, { context, versions
     .map((version) => ({ ...version, namespace, name }));
   if (conflicts.length === 0) return;
   await tx.rows(
-    `INSERT INTO conflicts (namespace, name, ${COLUMNS}, demoted) SELECT ${VALUES}, demoted FROM ${GIVEN}`,
+    `INSERT INTO conflicts (namespace, name, ${VERSION_COLUMNS}, demoted) SELECT ${VERSION_VALUES}, demoted FROM ${GIVEN}`,
     [JSON.stringify(conflicts)],
   );
 }

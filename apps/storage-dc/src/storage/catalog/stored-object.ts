@@ -1,5 +1,6 @@
 import type { ObjectFacts } from '#capability';
-import type { BlobEncoding } from '../blobs/blob-content.js';
+import type { Loose } from '../blobs/garbage.js';
+import type { BlobEncoding } from '../blobs/stored-content.js';
 
 /** A row of the catalog. Times are whole Unix seconds. */
 export interface StoredObject extends ObjectFacts {
@@ -8,7 +9,7 @@ export interface StoredObject extends ObjectFacts {
   /** This DC's own. There is none if the object is empty, or has not been fetched from another replica yet. */
   blob: string | null;
   encoding: BlobEncoding | null;
-  /** The scrubber found the blob missing or wrong. */
+  /** The blob was found missing or wrong. */
   damaged: boolean;
   /** What a door keeps with a version, such as the entity tag that S3 clients expect. */
   extras: Record<string, string>;
@@ -29,4 +30,15 @@ export function etagOf({ version }: StoredObject): string {
 /** Whether the content can be read without asking another replica. */
 export function isLocal({ size, blob, damaged }: StoredObject): boolean {
   return size === 0 || (blob !== null && !damaged);
+}
+
+/** What the garbage is told when a version lets go of its blob. */
+export function looseOf({
+  blob,
+  size,
+  sha256,
+  encoding,
+  damaged,
+}: Pick<StoredObject, keyof Loose | 'damaged'>): Loose | undefined {
+  return blob === null ? undefined : { blob, size, encoding, sha256: damaged ? undefined : sha256 };
 }

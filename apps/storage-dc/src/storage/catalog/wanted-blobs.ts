@@ -4,7 +4,11 @@ import type { StoredObject } from './stored-object.js';
 export const BLOBS_WANTED = 'blobs wanted';
 
 /** Queues these versions' content to be fetched from another replica. */
-export async function wantBlobs(tx: Transaction, namespace: string, versions: readonly StoredObject[]): Promise<void> {
+export async function wantBlobs(
+  tx: Transaction,
+  namespace: string,
+  versions: readonly Pick<StoredObject, 'name' | 'sha256'>[],
+): Promise<void> {
   for (const { name, sha256 } of versions) {
     await tx.rows(
       `INSERT INTO wanted_blobs (namespace, name, sha256) VALUES ($1, $2, decode($3, 'hex')) ON CONFLICT DO NOTHING`,

@@ -4,9 +4,9 @@ import { Database } from '#database';
 import { Jobs, Log } from '#service';
 import { StorageDcConfiguration } from '../../settings/options.js';
 import { BlobStore } from '../blobs/blob-store.js';
+import { StoreMark } from '../blobs/store-mark.js';
 import { pacer } from './pace.js';
 import { type Pass, Passes, POLL_MS } from './passes.js';
-import { StoreMark } from './store-mark.js';
 
 const BATCH = 500;
 const LISTED_PER_SECOND = 5000;

@@ -3,12 +3,12 @@ import { Counter, Gauge, Registry } from 'prom-client';
 import { Database } from '#database';
 import { Jobs, Log } from '#service';
 import { StorageDcConfiguration } from '../../settings/options.js';
-import { type BlobContent, digestContent } from '../blobs/blob-content.js';
-import { BlobFault, BlobStore } from '../blobs/blob-store.js';
+import { StoreMark } from '../blobs/store-mark.js';
+import { STORED_CONTENT_COLUMNS, type StoredContent } from '../blobs/stored-content.js';
 import { markDamage } from '../catalog/damage.js';
+import { LocalContents } from '../content/local-contents.js';
 import { pacer } from './pace.js';
 import { type Pass, Passes, POLL_MS } from './passes.js';
-import { StoreMark } from './store-mark.js';
 
 const BATCH = 100;
 /** What opening a blob costs, as bytes. */
@@ -19,12 +19,11 @@ const RECHECK_SECONDS = 3600;
 const VERDICTS = ['sound', 'damaged', 'missing', 'unreadable'] as const;
 type Verdict = (typeof VERDICTS)[number];
 
-interface Expected extends BlobContent {
-  sha256: string;
+interface Expected extends StoredContent {
   damaged: boolean;
 }
 
-/** Reads every blob that a version names, and reports those that do not have the catalog's digest. */
+/** Reads every blob that a version names, so that damage is found while another replica can still mend it. */
 @Injectable()
 export class Scrubber implements OnApplicationBootstrap {
   private readonly checked: Counter<'verdict'>;
@@ -32,7 +31,7 @@ export class Scrubber implements OnApplicationBootstrap {
 
   constructor(
     private readonly database: Database,
-    private readonly blobs: BlobStore,
+    private readonly contents: LocalContents,
     private readonly mark: StoreMark,
     private readonly passes: Passes,
     private readonly configuration: StorageDcConfiguration,
@@ -83,7 +82,7 @@ export class Scrubber implements OnApplicationBootstrap {
     const pace = pacer(this.configuration.scrub.bytesPerSecond, pass.signal);
     while (await this.mark.holdsOurBlobs()) {
       const batch = await this.database.rows<Expected>(
-        `SELECT DISTINCT ON (blob) blob, size, encoding, damaged, encode(sha256, 'hex') AS sha256 FROM versions
+        `SELECT DISTINCT ON (blob) ${STORED_CONTENT_COLUMNS}, damaged FROM versions
          WHERE blob > $1 AND ${condition} ORDER BY blob, damaged DESC LIMIT $2`,
         [pass.cursor, BATCH],
       );
@@ -106,32 +105,22 @@ export class Scrubber implements OnApplicationBootstrap {
     signal: AbortSignal,
   ): Promise<Verdict> {
     try {
-      const sha256 = await digestContent(this.blobs, expected, (bytes) => {
+      return await this.contents.examine(expected, (bytes) => {
         this.bytes.inc(bytes);
         return pace(bytes);
       });
-      return sha256 === expected.sha256 ? 'sound' : 'damaged';
     } catch (err) {
       signal.throwIfAborted();
-      if (err instanceof BlobFault) return err.kind;
       this.log.warn({ err, blob: expected.blob }, 'The scrubber cannot read a blob');
       return 'unreadable';
     }
   }
 
   private async record({ blob, damaged }: Expected, verdict: Verdict): Promise<void> {
-    if (verdict === 'damaged' || verdict === 'missing') {
-      const version = await this.database.row<object>('SELECT namespace, name FROM versions WHERE blob = $1 LIMIT 1', [
-        blob,
-      ]);
-      // It was deleted and collected after its batch was read.
-      if (!version) return;
-      this.log.warn(
-        { ...version, blob, verdict },
-        'A blob is lost here, and will be fetched from a replica if one has it',
-      );
-      await markDamage(this.database, blob, true);
-    } else if (verdict === 'sound' && damaged) await markDamage(this.database, blob, false);
+    // It was deleted and collected after its batch was read.
+    if (verdict === 'missing' && !(await this.database.row('SELECT FROM versions WHERE blob = $1 LIMIT 1', [blob])))
+      return;
+    if (verdict === 'sound' && damaged) await markDamage(this.database, blob, false);
     this.checked.inc({ verdict });
   }
 }

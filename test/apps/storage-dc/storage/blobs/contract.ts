@@ -1,5 +1,4 @@
 import { createCipheriv, createHash, randomUUID } from 'node:crypto';
-import { digestContent } from '../../../../../apps/storage-dc/src/storage/blobs/blob-content.js';
 import { readExactly } from '../../../../../apps/storage-dc/src/storage/blobs/read-exactly.js';
 
 export const MIB = 1024 * 1024;
@@ -45,7 +44,8 @@ export function blobStoreContract(fresh) {
     async (size) => {
       const bytes = bytesOf(size);
       const blob = await kept(store, bytes);
-      expect(await digestContent(store, { blob, size, encoding: null })).toBe(sha256(bytes));
+      const reader = await store.open(blob, { start: 0, length: size });
+      expect(sha256(await readExactly(reader, size).finally(() => reader.close()))).toBe(sha256(bytes));
       expect([await listed(store), await countStaged()]).toEqual([[blob], 0]);
     },
   );

@@ -1,8 +1,8 @@
 import { StorageDcConfiguration } from '../../../../../apps/storage-dc/src/settings/options.js';
 import { BlobStore } from '../../../../../apps/storage-dc/src/storage/blobs/blob-store.js';
 import { Garbage } from '../../../../../apps/storage-dc/src/storage/blobs/garbage.js';
+import { StoreMark } from '../../../../../apps/storage-dc/src/storage/blobs/store-mark.js';
 import { Orphans } from '../../../../../apps/storage-dc/src/storage/scrubbing/orphans.js';
-import { StoreMark } from '../../../../../apps/storage-dc/src/storage/scrubbing/store-mark.js';
 import { eventually, http } from '../../../../harness/index.js';
 import { startRig } from '../../rig.js';
 import { bytesOf, kept, listed } from '../blobs/contract.js';

@@ -2,8 +2,8 @@ import { readFile, rename, rm, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { bearerToken } from '#capability';
 import { BlobStore } from '../../../../../apps/storage-dc/src/storage/blobs/blob-store.js';
+import { StoreMark } from '../../../../../apps/storage-dc/src/storage/blobs/store-mark.js';
 import { Scrubber } from '../../../../../apps/storage-dc/src/storage/scrubbing/scrubber.js';
-import { StoreMark } from '../../../../../apps/storage-dc/src/storage/scrubbing/store-mark.js';
 import { eventually, http, startDomain } from '../../../../harness/index.js';
 import { bytesOf, sha256 } from '../blobs/contract.js';
 

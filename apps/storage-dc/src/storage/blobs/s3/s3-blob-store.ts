@@ -21,6 +21,7 @@ function unusable({ endpoint, bucket }: S3Options, cause: unknown): Problem {
 
 /** Keeps `<prefix>mark` and `<prefix>blobs/<id>` in a bucket. */
 export class S3BlobStore extends BlobStore {
+  readonly markLastsMs = 10_000;
   private readonly blobs: { Bucket: string; Prefix: string };
   private readonly mark: Place;
 
@@ -97,6 +98,10 @@ export class S3BlobStore extends BlobStore {
 
   async writeMark(text: string): Promise<void> {
     await this.s3.putObject({ ...this.mark, Body: text }).catch(failed);
+  }
+
+  space(): Promise<undefined> {
+    return Promise.resolve(undefined);
   }
 
   close(): void {

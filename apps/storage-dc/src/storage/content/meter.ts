@@ -1,5 +1,6 @@
 import { createHash, type Hash } from 'node:crypto';
 import { Problem } from '#problem';
+import type { BlockSummer } from './block-sums.js';
 
 /** What the sender says that the content's digests are. */
 export interface Digests {
@@ -16,6 +17,7 @@ export class Meter {
   constructor(
     private readonly declared: Digests,
     private readonly checkSize: (size: number) => void,
+    private readonly summer?: BlockSummer,
   ) {
     if (declared.md5) this.md5 = createHash('md5');
   }
@@ -26,6 +28,7 @@ export class Meter {
       this.checkSize(this.size);
       this.sha256.update(chunk);
       this.md5?.update(chunk);
+      this.summer?.update(chunk);
       yield chunk;
     }
   }

@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
-import { BlobFault, type BlobReader, type ByteRange } from './blob-store.js';
-import { readExactly } from './read-exactly.js';
+import { BlobFault, type BlobReader, type ByteRange } from '../blobs/blob-store.js';
+import { readExactly } from '../blobs/read-exactly.js';
 
 // The stored format `gzip-blocks`: each 256 KiB of content as a gzip member of its own, and then an index. The index
 // has the offset of every member and last its own offset, each as 8 bytes, big-endian.
