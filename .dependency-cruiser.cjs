@@ -85,6 +85,12 @@ module.exports = {
       { path: '^(apps/[^/]+)/', pathNot: STARTS_SERVICES },
       { path: '^apps/', pathNot: '^$1/' },
     ),
+    rule(
+      'one-way-to-change',
+      'A request changes a namespace through Changes, which sees to room, idleness and copies.',
+      { pathNot: '^apps/storage-dc/src/(storage/|objects/changes?\\.ts|replication/(replica-sink|replicator)\\.ts)' },
+      { path: '^apps/storage-dc/src/storage/catalog/catalog-writer\\.ts' },
+    ),
     rule('no-lib-imports-app', 'Apps import libs, never the reverse.', { path: '^libs/' }, { path: '^apps/' }),
     rule(
       'capability-has-no-io',

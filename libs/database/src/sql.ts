@@ -29,8 +29,9 @@ const LOCK_KEY = `hashtextextended(current_schema() || '/' || $1, 0)`;
 
 // In order, so that two groups cannot each wait for the other.
 const LOCK_WITHIN = `
-  SELECT pg_advisory_xact_lock_shared(${LOCK_KEY.replace('$1', 'outside')}), pg_advisory_xact_lock(${LOCK_KEY.replace('$1', 'inside')})
-  FROM (SELECT * FROM json_to_recordset($1) AS asked (outside text, inside text) ORDER BY inside COLLATE "C" OFFSET 0) AS sorted`;
+  SELECT place, CASE WHEN pg_try_advisory_xact_lock_shared(${LOCK_KEY.replace('$1', 'outside')})
+    THEN pg_advisory_xact_lock(${LOCK_KEY.replace('$1', 'inside')})::text IS NOT NULL END AS held
+  FROM (SELECT * FROM json_to_recordset($1) AS asked (place integer, outside text, inside text) ORDER BY inside COLLATE "C" OFFSET 0) AS sorted`;
 
 export class Transaction extends Sql {
   readonly manager: EntityManager;
@@ -91,9 +92,10 @@ export class Transaction extends Sql {
     await this.rows(`SELECT pg_advisory_xact_lock${mode === 'shared' ? '_shared' : ''}(${LOCK_KEY})`, [name]);
   }
 
-  /** Holds `inner` exclusively and `outer` shared, in one round trip. */
-  async lockWithin(outer: string, inner: string): Promise<void> {
-    await this.together('lock within', LOCK_WITHIN, { outside: outer, inside: inner });
+  /** Holds `inner` exclusively and `outer` shared, in one round trip. It does not wait for `outer`, but answers `false`. */
+  async lockWithin(outer: string, inner: string): Promise<boolean> {
+    const locks = { outside: outer, inside: inner };
+    return (await this.together<{ held: boolean | null }>('lock within', LOCK_WITHIN, locks))?.held === true;
   }
 
   /** Like `lock`, but answers `false` when someone else holds it. */

@@ -7,15 +7,18 @@ import type { Permit } from '../enforcement/enforcement-point.js';
 import type { StoredContent } from '../storage/blobs/stored-content.js';
 import type { CatalogWriter, Edit } from '../storage/catalog/catalog-writer.js';
 import { type Held, holdName, readName, type Version } from '../storage/catalog/name-rows.js';
-import type { StoredObject } from '../storage/catalog/stored-object.js';
+import { isLocal, type StoredObject } from '../storage/catalog/stored-object.js';
+
+export type NamedContent = Pick<StoredObject, 'name' | 'sha256' | 'size' | 'blob' | 'damaged'>;
 
 const haveSameLabels = (a: StoredObject, b: StoredObject): boolean =>
   a.type === b.type && isDeepStrictEqual({ ...a.metadata }, { ...b.metadata });
 
 /** One attempt at one request's change to a namespace. It notes what it did, for `Changes` to judge before the commit. */
 export class Change {
-  /** The versions that it made. */
-  readonly written: StoredObject[] = [];
+  /** What the versions that it made hold, by digest. */
+  readonly contents = new Map<string, NamedContent>();
+  hasWritten = false;
   /** The names whose object it ended or replaced. */
   readonly ended = new Set<string>();
   hasChanged = false;
@@ -57,7 +60,10 @@ export class Change {
         (authorized.operation === 'updateMetadata' || haveSameLabels(current, written));
       ends.push({ version: current, ending: livesOn ? undefined : 'overwritten' });
     }
-    this.written.push(written);
+    const { name, sha256, size, blob, damaged } = written;
+    if (size > 0 && !(isLocal(written) && this.contents.has(sha256)))
+      this.contents.set(sha256, { name, sha256, size, blob, damaged });
+    this.hasWritten = true;
     return this.edit(authorized, held, { ends, written });
   }
 

@@ -12,12 +12,13 @@ import { Repairs } from '../replication/repairs.js';
 import { Garbage } from '../storage/blobs/garbage.js';
 import { CatalogWriter } from '../storage/catalog/catalog-writer.js';
 import { LastAccess } from '../storage/catalog/last-access.js';
-import { namespaceLock } from '../storage/catalog/name-rows.js';
-import { isLocal, type StoredObject } from '../storage/catalog/stored-object.js';
+import { namespaceLock, patiently } from '../storage/catalog/name-locks.js';
+import { isLocal } from '../storage/catalog/stored-object.js';
 import { DiskRoom } from '../storage/room/disk-room.js';
 import { QuotaRoom } from '../storage/room/quota-room.js';
 import { Quotas } from '../storage/room/quotas.js';
-import { Change } from './change.js';
+import { Turns } from '../storage/turns.js';
+import { Change, type NamedContent } from './change.js';
 
 export interface Manner {
   /** It holds the whole namespace, and so may change any number of names. Other writers wait. */
@@ -46,8 +47,6 @@ class NotYet extends Error {
 const ATTEMPTS = 8;
 const FETCHES_AT_ONCE = 4;
 
-const withContent = ({ written }: Change): StoredObject[] => written.filter(({ size }) => size > 0);
-
 /**
  * The one way to change a namespace. The work says only what changes. Whatever that needs is found out from what it did:
  * content that is here, the other replicas' word on idleness, room, and the namespace's copies.
@@ -55,6 +54,8 @@ const withContent = ({ written }: Change): StoredObject[] => written.filter(({ s
 @Injectable()
 export class Changes {
   private readonly groups: GroupCommit<unknown>;
+  /** So that those who wait for a whole namespace do not each hold a connection. */
+  private readonly turns = new Turns();
 
   constructor(
     private readonly database: Database,
@@ -80,7 +81,7 @@ export class Changes {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       let done: { result: T; change: Change };
       try {
-        done = await this.attempt(permit, work, manner, preparation);
+        done = await patiently(() => this.attempt(permit, work, manner, preparation));
       } catch (error) {
         if (error instanceof NotYet) await error.prepare();
         else throw isProblem(error, 'out_of_scope') && preparation.silent.length > 0 ? unknownUse(preparation) : error;
@@ -110,6 +111,7 @@ export class Changes {
       this.requirePrepared(namespace, change, preparation, asksOfUse);
       return { result, change };
     };
+    if (holdsNamespace) return this.turns.take(namespace, () => this.database.transaction(inTransaction));
     // Writers take turns at a quota, which they could not do within one transaction.
     const isPlain = !asksOfUse && !this.copies.areWanted(namespace) && this.quotas.quotaOf(namespace) === undefined;
     if (sharesCommit === undefined || !isPlain) return this.database.transaction(inTransaction);
@@ -126,17 +128,17 @@ export class Changes {
       });
     }
     // The replica that has it may be about to let it go, having heard of no new name for it.
-    const elsewhere = change.written.filter((version) => !isLocal(version));
+    const elsewhere = [...change.contents.values()].filter((version) => !isLocal(version));
     if (elsewhere.length > 0) {
-      const fetch = async (version: StoredObject): Promise<void> => {
+      const fetch = async (version: NamedContent): Promise<void> => {
         if ((await this.repairs.obtain(namespace, version)) === 'held') return;
         throw new ContentUnavailable((await this.repairs.nameWanting(namespace, version)) ?? version.name);
       };
       throw new NotYet(() => pMap(elsewhere, fetch, { concurrency: FETCHES_AT_ONCE }));
     }
-    if (change.written.length > 0 && this.diskRoom.isExhausted) throw new NotYet(() => this.diskRoom.expect(0));
+    if (change.hasWritten && this.diskRoom.isExhausted) throw new NotYet(() => this.diskRoom.expect(0));
     if (!change.hasChanged || !this.copies.areWanted(namespace)) return;
-    const uncopied = withContent(change).filter(({ sha256 }) => !preparation.copied?.has(sha256));
+    const uncopied = [...change.contents.values()].filter(({ sha256 }) => !preparation.copied?.has(sha256));
     if (preparation.copied && uncopied.length === 0) return;
     throw new NotYet(async () => {
       await this.garbage.offer(uncopied);
@@ -147,7 +149,7 @@ export class Changes {
   }
 
   private async finish(namespace: string, change: Change): Promise<void> {
-    if (this.copies.areWanted(namespace)) await this.copies.confirm(namespace, withContent(change));
+    if (this.copies.areWanted(namespace)) await this.copies.confirm(namespace, [...change.contents.values()]);
     await this.quotaRoom
       .settle(namespace)
       .catch((err: unknown) => this.log.warn({ err, namespace }, 'Making room within a quota is left for later'));

@@ -7,8 +7,10 @@ import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Result } from '../enforcement/access-log/access-record.js';
 import { type Permit, permitFor } from '../enforcement/enforcement-point.js';
 import { checkLabels, type Labels } from '../storage/catalog/labels.js';
+import type { Held } from '../storage/catalog/name-rows.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
 import { Changes } from './changes.js';
+import type { Change } from './change.js';
 import { checkWriteConditions, type Conditions } from './conditions.js';
 import type { Written } from './object-writer.js';
 
@@ -20,6 +22,8 @@ export interface Copy {
   conditions: Conditions;
   /** On the target. */
   targetConditions: Conditions;
+  /** What is at the target is deleted and the copy created, as when a folder replaces another. It is not an update. */
+  clearsTarget?: boolean;
   /** In place of the source's. */
   labels?: Labels;
   extras?: (source: StoredObject) => Record<string, string>;
@@ -44,27 +48,35 @@ export class ObjectCopier {
       // In order of name, so that two that cross cannot each wait for the other.
       const first = await change.hold(from < to ? from : to);
       const [source, target] = from < to ? [first, await change.hold(to)] : [await change.hold(from), first];
-      const now = unixNow();
-      const access = permit.access(now);
-      const original = source.current;
-      if (!original) throw access.missing('read', from);
-      access.authorize('read', original);
-      const removal = move ? access.authorize('delete', original) : undefined;
-      const times = { createdAt: target.current?.createdAt ?? now, modifiedAt: now, lastAccessAt: now };
-      const extras = copy.extras?.(original) ?? original.extras;
-      const object: StoredObject = { ...original, ...copy.labels, ...times, extras, name: to, version: randomUUID() };
-      const authorized = access.authorizeWrite(target.current, object);
-      checkWriteConditions(copy.conditions, original);
-      checkWriteConditions(copy.targetConditions, target.current);
-
-      // In this order, a replica that has read only part of the feed never has the object under neither name.
-      await change.put(authorized, target, object);
-      if (removal) await change.removeMoved(removal, source, original);
-      const record = (name: string, result: Omit<Result, 'outcome'>): Promise<void> =>
-        this.accessLog.recordIn(change.tx, permitFor(permit, name), { outcome: 'ok', ...result });
-      await record(from, { operation: move ? 'delete' : 'read', version: original.version });
-      await record(to, { operation: authorized.operation, bytes: object.size, version: object.version });
-      return { object, created: !target.current };
+      return this.within(change, permit, source, target, copy);
     });
+  }
+
+  /** For a change that holds both names. */
+  async within(change: Change, permit: Permit, source: Held, target: Held, copy: Copy): Promise<Written> {
+    const { from, to, move } = copy;
+    const now = unixNow();
+    const access = permit.access(now);
+    const original = source.current;
+    if (!original) throw access.missing('read', from);
+    access.authorize('read', original);
+    const removal = move ? access.authorize('delete', original) : undefined;
+    const before = copy.clearsTarget ? undefined : target.current;
+    if (copy.clearsTarget && target.current) access.authorize('delete', target.current);
+    const times = { createdAt: before?.createdAt ?? now, modifiedAt: now, lastAccessAt: now };
+    const extras = copy.extras?.(original) ?? original.extras;
+    const object: StoredObject = { ...original, ...copy.labels, ...times, extras, name: to, version: randomUUID() };
+    const authorized = access.authorizeWrite(before, object);
+    checkWriteConditions(copy.conditions, original);
+    checkWriteConditions(copy.targetConditions, before);
+
+    // In this order, a replica that has read only part of the feed never has the object under neither name.
+    await change.put(authorized, target, object);
+    if (removal) await change.removeMoved(removal, source, original);
+    const record = (name: string, result: Omit<Result, 'outcome'>): Promise<void> =>
+      this.accessLog.recordIn(change.tx, permitFor(permit, name), { outcome: 'ok', ...result });
+    await record(from, { operation: move ? 'delete' : 'read', version: original.version });
+    await record(to, { operation: authorized.operation, bytes: object.size, version: object.version });
+    return { object, created: !target.current };
   }
 }

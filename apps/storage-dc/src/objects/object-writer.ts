@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import { unixNow } from '#federation';
@@ -12,7 +12,7 @@ import { checkLabels, type Labels } from '../storage/catalog/labels.js';
 import { LastAccess } from '../storage/catalog/last-access.js';
 import { Lookups } from '../storage/catalog/lookups.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
-import { Intake } from '../storage/content/intake.js';
+import { Intake, type Received } from '../storage/content/intake.js';
 import { type Digests } from '../storage/content/meter.js';
 import { Quotas } from '../storage/room/quotas.js';
 import { Changes } from './changes.js';
@@ -70,22 +70,30 @@ export class ObjectWriter {
   async put(permit: Permit, upload: Upload): Promise<Written> {
     const checkSize = await this.screen(permit, upload);
     const { content, digests, size } = upload;
+    const manner = upload.beforeCommit ? {} : { sharesCommit: upload.name };
     return this.intake.receive(permit.visit.namespace, { content, digests, size, checkSize, whole: true }, (received) =>
-      this.commit(permit, upload, received),
+      this.changes.commit(permit, (change) => this.writeWithin(change, permit, upload, received), manner),
     );
   }
 
-  async delete(permit: Permit, name: string, conditions: Conditions): Promise<void> {
-    await this.changes.commit(permit, async (change) => {
-      const held = await change.hold(name);
-      const { current: object } = held;
-      const access = permit.access();
-      if (!object) throw access.missing('delete', name);
-      const authorized = access.authorize('delete', object);
-      checkWriteConditions(conditions, object);
-      await change.remove(authorized, held, object);
-      await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation: 'delete', version: object.version });
-    });
+  delete(permit: Permit, name: string, conditions: Conditions): Promise<void> {
+    return this.changes.commit(permit, (change) => this.deleteWithin(change, permit, name, conditions));
+  }
+
+  async deleteWithin(change: Change, permit: Permit, name: string, conditions: Conditions): Promise<void> {
+    const held = await change.hold(name);
+    const { current: object } = held;
+    const access = permit.access();
+    if (!object) throw access.missing('delete', name);
+    const authorized = access.authorize('delete', object);
+    checkWriteConditions(conditions, object);
+    await change.remove(authorized, held, object);
+    await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation: 'delete', version: object.version });
+  }
+
+  /** Makes a folder's marker. */
+  markFolderWithin(change: Change, permit: Permit, name: string): Promise<Written> {
+    return this.writeWithin(change, permit, emptyUpload(name), { blob: null, size: 0, sha256: hash('sha256', '') });
   }
 
   /** Refuses what can be refused without the content, and gives the check for its size. The commit decides again. */
@@ -119,41 +127,39 @@ export class ObjectWriter {
     return checkSize;
   }
 
-  private commit(
+  private async writeWithin(
+    change: Change,
     permit: Permit,
     { name, type, metadata, conditions, extras, inherits = [], beforeCommit }: Upload,
-    content: Pick<StoredObject, 'blob' | 'size' | 'sha256'>,
+    content: Received,
   ): Promise<Written> {
-    const work = async (change: Change): Promise<Written> => {
-      const held = await change.hold(name);
-      const { current: before } = held;
-      const now = unixNow();
-      const version = randomUUID();
-      const times = { createdAt: before?.createdAt ?? now, modifiedAt: now, lastAccessAt: now };
-      const object: StoredObject = {
-        name,
-        type,
-        metadata,
-        version,
-        encoding: null,
-        damaged: false,
-        extras: {
-          ...Object.fromEntries(Object.entries(before?.extras ?? {}).filter(([key]) => inherits.includes(key))),
-          ...extras,
-        },
-        ...content,
-        ...times,
-      };
-      const authorized = permit.access(now).authorizeWrite(before, object);
-      checkWriteConditions(conditions, before);
-
-      if (object.blob !== null) await this.garbage.claim(change.tx, object.blob);
-      await beforeCommit?.(change, object);
-      await change.put(authorized, held, object);
-      const { operation } = authorized;
-      await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation, bytes: object.size, version });
-      return { object, created: !before };
+    const held = await change.hold(name);
+    const { current: before } = held;
+    const now = unixNow();
+    const version = randomUUID();
+    const times = { createdAt: before?.createdAt ?? now, modifiedAt: now, lastAccessAt: now };
+    const object: StoredObject = {
+      name,
+      type,
+      metadata,
+      version,
+      encoding: null,
+      damaged: false,
+      extras: {
+        ...Object.fromEntries(Object.entries(before?.extras ?? {}).filter(([key]) => inherits.includes(key))),
+        ...extras,
+      },
+      ...content,
+      ...times,
     };
-    return this.changes.commit(permit, work, beforeCommit ? {} : { sharesCommit: name });
+    const authorized = permit.access(now).authorizeWrite(before, object);
+    checkWriteConditions(conditions, before);
+
+    if (object.blob !== null) await this.garbage.claim(change.tx, object.blob);
+    await beforeCommit?.(change, object);
+    await change.put(authorized, held, object);
+    const { operation } = authorized;
+    await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation, bytes: object.size, version });
+    return { object, created: !before };
   }
 }

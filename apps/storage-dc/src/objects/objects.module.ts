@@ -3,6 +3,7 @@ import { AccessLogModule } from '../enforcement/access-log/access-log.module.js'
 import { ReplicationModule } from '../replication/replication.module.js';
 import { Changes } from './changes.js';
 import { Conflicts } from './conflicts.js';
+import { FolderChanges } from './folder-changes.js';
 import { MetadataWriter } from './metadata-writer.js';
 import { ObjectCopier } from './object-copier.js';
 import { ObjectReader } from './object-reader.js';
@@ -10,7 +11,7 @@ import { ObjectWriter } from './object-writer.js';
 
 @Module({
   imports: [AccessLogModule, ReplicationModule],
-  providers: [Changes, Conflicts, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter],
-  exports: [Changes, Conflicts, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter],
+  providers: [Changes, Conflicts, FolderChanges, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter],
+  exports: [Changes, Conflicts, FolderChanges, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter],
 })
 export class ObjectsModule {}

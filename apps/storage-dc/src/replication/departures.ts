@@ -4,7 +4,7 @@ import { FeedLog } from '#feed';
 import { type Job, Jobs } from '#service';
 import type { Replica, ReplicaReport } from '#service-api';
 import { Placement } from '../control/placement/placement.js';
-import { namespaceLock } from '../storage/catalog/name-rows.js';
+import { namespaceLock } from '../storage/catalog/name-locks.js';
 import { replicationTopic } from '../storage/catalog/published-state.js';
 import { Eraser } from './eraser.js';
 import { HandOver, type Sealed } from './hand-over.js';

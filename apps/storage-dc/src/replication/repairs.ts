@@ -5,7 +5,8 @@ import { type Job, Jobs, Log } from '#service';
 import { Garbage } from '../storage/blobs/garbage.js';
 import type { Content, StoredContent } from '../storage/blobs/stored-content.js';
 import { adoptByDigest, findByDigest } from '../storage/catalog/by-digest.js';
-import { lockName, VERSION_TABLES } from '../storage/catalog/name-rows.js';
+import { lockName, withNames } from '../storage/catalog/name-locks.js';
+import { VERSION_TABLES } from '../storage/catalog/name-rows.js';
 import { BLOBS_WANTED } from '../storage/catalog/wanted-blobs.js';
 import { Intake } from '../storage/content/intake.js';
 import { ReplicaClient } from './replica-client.js';
@@ -117,7 +118,7 @@ export class Repairs implements OnApplicationBootstrap, OnModuleDestroy {
       [...values, name],
     );
     if (!lacking) {
-      return this.database.transaction(async (tx) => {
+      return withNames(this.database, async (tx) => {
         await lockName(tx, namespace, name);
         await tx.rows(FORGET, [...values, [name]]);
       });
@@ -174,7 +175,7 @@ export class Repairs implements OnApplicationBootstrap, OnModuleDestroy {
   /** Answers `false` if no blob holds the content after all. */
   private async attach(namespace: string, content: Content): Promise<boolean> {
     for (let after = ''; ;) {
-      const names = await this.database.transaction(async (tx) => {
+      const names = await withNames(this.database, async (tx) => {
         const wants = await tx.rows<{ name: string }>(
           `SELECT name FROM wanted_blobs WHERE ${DIGEST} AND name > $3 ORDER BY name LIMIT ${NAMES_AT_ONCE}`,
           [namespace, content.sha256, after],

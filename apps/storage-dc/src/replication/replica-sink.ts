@@ -6,6 +6,7 @@ import { codeOf, isProblem, messageOf, validate } from '#problem';
 import { Garbage } from '../storage/blobs/garbage.js';
 import { CatalogWriter } from '../storage/catalog/catalog-writer.js';
 import { checkLabels } from '../storage/catalog/labels.js';
+import { withNames } from '../storage/catalog/name-locks.js';
 import { type Context, covers } from '../storage/catalog/name-state.js';
 import {
   KEPT_KEY_PREFIX,
@@ -132,7 +133,7 @@ export class ReplicaSink implements FeedSink {
       'kept' in news
         ? writer.mergeKept(tx, this.namespace, news.kept)
         : writer.merge(tx, this.source, this.namespace, news.name, news.state);
-    return database.transaction(async (tx) => {
+    return withNames(database, async (tx) => {
       await tx.all(some.map((news) => mergeOne(tx, news)));
       tx.afterCommit(() => database.signals.send(BLOBS_WANTED));
     });

@@ -1,97 +1,96 @@
 import { Injectable } from '@nestjs/common';
-import pMap from 'p-map';
 import type { Access } from '#capability';
-import { Problem, isProblem } from '#problem';
-import { EnforcementPoint, type Permit, permitFor } from '../../enforcement/enforcement-point.js';
-import { type Conditions, checkWriteConditions } from '../../objects/conditions.js';
-import { ObjectWriter } from '../../objects/object-writer.js';
-import { type Lock, checkLocks } from '../../storage/catalog/locks.js';
+import { parseObjectName } from '#names';
+import { Problem } from '#problem';
+import type { Permit } from '../../enforcement/enforcement-point.js';
+import { checkWriteConditions, type Conditions } from '../../objects/conditions.js';
+import { FolderChanges, type FolderCopy, MAX_FOLDER_OBJECTS, tooManyObjects } from '../../objects/folder-changes.js';
+import { ObjectCopier } from '../../objects/object-copier.js';
+import { emptyUpload, ObjectWriter } from '../../objects/object-writer.js';
+import { checkLocks, type Lock } from '../../storage/catalog/locks.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
 import { Locks } from './locks.js';
-import { type DavResource, Tree, isCollection } from './tree.js';
+import { type DavResource, isCollection, Tree } from './tree.js';
 
-const MAX_OBJECTS = 100_000;
-const AT_ONCE = 4;
-const MAX_FAILURES = 100;
+type Transfer = Omit<FolderCopy, 'from' | 'replaces'> & { source: DavResource; target: DavResource | undefined };
 
-export interface Failure {
-  name: string;
-  problem: Problem;
-}
-
-/** Deletes, copies and moves whole folders. Each object is a change of its own, decided and recorded as any other. */
+/**
+ * Deletes, copies and moves what a WebDAV URL stands for, with its locks. A folder is surveyed first, since its change
+ * holds up the namespace's other writers, which a request that will be refused must not do.
+ */
 @Injectable()
 export class FolderWork {
   constructor(
     private readonly tree: Tree,
     private readonly locks: Locks,
     private readonly writer: ObjectWriter,
-    private readonly point: EnforcementPoint,
+    private readonly copier: ObjectCopier,
+    private readonly folders: FolderChanges,
   ) {}
 
-  /** The names in a resource that may be listed. It throws, before anything has changed, if `check` refuses one. */
-  async survey(
+  async delete(permit: Permit, resource: DavResource, conditions: Conditions): Promise<void> {
+    const { name } = resource;
+    if (name === '')
+      throw new Problem('forbidden', 'A namespace cannot be deleted through WebDAV. Delete what is in it.');
+    const locks = await this.surveyRemoval(permit, resource);
+    await (isCollection(resource) ? this.folders : this.writer).delete(permit, name, conditions);
+    await this.locks.release(locks);
+  }
+
+  async transfer(permit: Permit, { source, target, ...copy }: Transfer): Promise<void> {
+    const { to, move, shallow, overwrite, conditions } = copy;
+    const isOfFiles = !isCollection(source) && !(target && isCollection(target));
+    if (shallow) permit.access().largestWrite(undefined, emptyUpload(to));
+    else {
+      await this.survey(permit, source, (access, object) => {
+        access.authorize('read', object);
+        if (move) access.authorize('delete', object);
+        const name = parseObjectName(to + object.name.slice(source.name.length));
+        access.authorizeWrite(isOfFiles ? target?.object : undefined, { ...object, name });
+      });
+    }
+    checkWriteConditions(conditions, source.object);
+    if (!target) await this.tree.requireParent(permit, to);
+    const locks = [
+      ...(move ? await this.locksInside(permit, source) : []),
+      ...(target && !isOfFiles ? await this.surveyRemoval(permit, target) : []),
+    ];
+    const from = source.name;
+    if (isOfFiles) {
+      const targetConditions: Conditions = overwrite ? {} : { ifNoneMatch: '*' };
+      await this.copier.copy(permit, { from, to, move, conditions, targetConditions });
+    } else {
+      await this.folders.copy(permit, { ...copy, from, replaces: target?.name });
+    }
+    await this.locks.release(locks);
+  }
+
+  private async surveyRemoval(permit: Permit, resource: DavResource): Promise<Lock[]> {
+    await this.survey(permit, resource, (access, object) => access.authorize('delete', object));
+    return this.locksInside(permit, resource);
+  }
+
+  /** Throws if `check` refuses an object of the resource that may be listed. */
+  private async survey(
     permit: Permit,
     resource: DavResource,
     check: (access: Access, object: StoredObject) => unknown,
-  ): Promise<string[]> {
-    const names = new Set<string>();
-    const add = (access: Access, object: StoredObject): void => {
-      check(access, object);
-      if (names.add(object.name).size > MAX_OBJECTS) {
-        throw new Problem(
-          'limit_exceeded',
-          `One request changes at most ${MAX_OBJECTS} objects, and nothing was changed. Take the folders inside one by one.`,
-        );
-      }
-    };
-    if (resource.object) add(permit.access(), resource.object);
+  ): Promise<void> {
+    let count = 0;
+    if (resource.object) check(permit.access(), resource.object);
     for await (const { objects } of isCollection(resource) ? this.tree.pages(permit, resource.name, false) : []) {
       const access = permit.access();
-      for (const object of objects) add(access, object);
+      for (const object of objects) check(access, object);
+      if ((count += objects.length) > MAX_FOLDER_OBJECTS) throw tooManyObjects();
     }
-    return [...names];
   }
 
   /** Gives the locks that go with the resource, or throws if one is not the caller's. */
-  async locksInside(permit: Permit, { name }: DavResource): Promise<Lock[]> {
+  private async locksInside(permit: Permit, { name }: DavResource): Promise<Lock[]> {
     const locks = await this.locks.around(permit.visit.namespace, name);
     const inside = locks.filter((lock) => lock.name.startsWith(name));
     checkLocks(locks, permit, name, true);
     for (const lock of inside) checkLocks(locks, permit, lock.name, true, 'Something inside');
     return inside;
-  }
-
-  async delete(permit: Permit, resource: DavResource, conditions: Conditions = {}): Promise<Failure[]> {
-    if (resource.name === '')
-      throw new Problem('forbidden', 'A namespace cannot be deleted through WebDAV. Delete what is in it.');
-    const names = await this.survey(permit, resource, (access, object) => access.authorize('delete', object));
-    checkWriteConditions(conditions, resource.object);
-    const locks = await this.locksInside(permit, resource);
-    const failures = await this.each(permit, resource, names, (name) =>
-      this.writer.delete(permitFor(permit, name, 'delete'), name, name === resource.name ? conditions : {}),
-    );
-    if (failures.length === 0) await this.locks.release(locks);
-    return failures;
-  }
-
-  /** One object's failure is the request's. In a folder it is one among the results. */
-  async each(
-    permit: Permit,
-    resource: DavResource,
-    names: readonly string[],
-    work: (name: string) => Promise<unknown>,
-  ): Promise<Failure[]> {
-    const failures: Failure[] = [];
-    const attempt = async (name: string): Promise<void> => {
-      try {
-        if (failures.length < MAX_FAILURES) await work(name);
-      } catch (error) {
-        if (!isCollection(resource) || !isProblem(error)) throw error;
-        failures.push({ name, problem: this.point.refused(permitFor(permit, name), error) });
-      }
-    };
-    await pMap(names, attempt, { concurrency: AT_ONCE });
-    return failures;
   }
 }

@@ -3,10 +3,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { lookup } from 'mime-types';
 import { parseObjectName, quote } from '#names';
 import { Problem, isProblem } from '#problem';
-import { permitFor, type Permit } from '../../enforcement/enforcement-point.js';
+import { permitFor } from '../../enforcement/enforcement-point.js';
 import { isAlgorithm, summed, type Algorithm } from '../../objects/checksums.js';
-import { checkWriteConditions, type Conditions } from '../../objects/conditions.js';
-import { ObjectCopier } from '../../objects/object-copier.js';
 import { ObjectWriter, emptyUpload } from '../../objects/object-writer.js';
 import { sendWritten } from '../http/answers.js';
 import { hasBody, receive, whileProcessing } from '../http/bodies.js';
@@ -15,28 +13,10 @@ import type { DataRequest } from '../http/data-request.js';
 import { conditionsOf, uploadOf } from '../http/request-headers.js';
 import { speaksWebDav } from '../http/speaks-webdav.js';
 import { parseDestination } from '../http/target.js';
-import { elements } from '../http/xml.js';
-import { depthOf, hrefOf, sendMultistatus, statusOf } from './dav-messages.js';
-import { FolderWork, type Failure } from './folder-work.js';
-import { Locks } from './locks.js';
+import { depthOf } from './dav-messages.js';
+import { FolderWork } from './folder-work.js';
 import { CLIENT_TIME, DEAD_PROPERTIES } from './properties.js';
-import { Tree, asFolder, isCollection, type DavResource } from './tree.js';
-
-function sendOutcome(reply: FastifyReply, namespace: string, status: number, failures: readonly Failure[]): void {
-  if (failures.length === 0) return void reply.code(status).send();
-  sendMultistatus(
-    reply,
-    failures.map(({ name, problem }) =>
-      elements({
-        'D:response': [
-          hrefOf(namespace, name),
-          statusOf(problem.status),
-          elements({ 'D:responsedescription': problem.message }),
-        ],
-      }),
-    ),
-  );
-}
+import { Tree, asFolder, isCollection } from './tree.js';
 
 /** The methods that change the tree, as WebDAV means them. */
 @Injectable()
@@ -44,9 +24,7 @@ export class TreeRequests {
   constructor(
     private readonly tree: Tree,
     private readonly folders: FolderWork,
-    private readonly locks: Locks,
     private readonly writer: ObjectWriter,
-    private readonly copier: ObjectCopier,
   ) {}
 
   readonly kinds: DataRequest[] = [
@@ -104,20 +82,12 @@ export class TreeRequests {
     sendWritten(reply.headers(time === undefined ? {} : { 'x-oc-mtime': 'accepted' }), written);
   }
 
-  private async delete(
-    { permit, name, namespace }: Admitted,
-    request: FastifyRequest,
-    reply: FastifyReply,
-  ): Promise<void> {
+  private async delete({ permit, name }: Admitted, request: FastifyRequest, reply: FastifyReply): Promise<void> {
     const resource = await this.tree.find(permit, name);
     if (!resource) throw permit.access().missing('delete', name);
     if (isCollection(resource)) depthOf(request, 'infinity');
-    sendOutcome(
-      reply,
-      namespace,
-      204,
-      await whileProcessing(reply.raw, this.folders.delete(permit, resource, conditionsOf(request.headers))),
-    );
+    await whileProcessing(reply.raw, this.folders.delete(permit, resource, conditionsOf(request.headers)));
+    void reply.code(204).send();
   }
 
   private async copy(
@@ -133,58 +103,19 @@ export class TreeRequests {
       throw new Problem('forbidden', 'The destination is the source, inside it or around it. Name another.');
     }
     const target = await this.tree.find(permit, bare);
-    sendOutcome(
-      reply,
-      namespace,
-      target ? 204 : 201,
-      await whileProcessing(reply.raw, this.transfer(permit, source, to, target, request)),
-    );
-  }
-
-  /** All that can be refused beforehand is, so that a target is not deleted for a copy that then fails. */
-  private async transfer(
-    permit: Permit,
-    source: DavResource,
-    to: string,
-    target: DavResource | undefined,
-    request: FastifyRequest,
-  ): Promise<Failure[]> {
     const move = request.method === 'MOVE';
-    const conditions = conditionsOf(request.headers);
     const overwrite = !/^f$/i.test(String(request.headers.overwrite));
     if (target && !overwrite)
       throw new Problem(
         'precondition_failed',
         `${quote(to)} exists already. Allow overwriting, or choose another name.`,
       );
-    const replacesFile = target !== undefined && !isCollection(target) && !isCollection(source);
     const shallow = isCollection(source) && depthOf(request, ...(move ? ['infinity'] : ['0', 'infinity'])) === '0';
-    const renamed = (name: string): string => parseObjectName(to + name.slice(source.name.length));
-    if (shallow) permit.access().largestWrite(undefined, emptyUpload(to));
-    const names = shallow
-      ? []
-      : await this.folders.survey(permit, source, (access, object) => {
-          access.authorize('read', object);
-          if (move) access.authorize('delete', object);
-          access.authorizeWrite(replacesFile ? target.object : undefined, { ...object, name: renamed(object.name) });
-        });
-    checkWriteConditions(conditions, source.object);
-    if (!target) await this.tree.requireParent(permit, to);
-    const locks = move ? await this.folders.locksInside(permit, source) : [];
-    const blocked = target && !replacesFile ? await this.folders.delete(permit, target) : [];
-    if (blocked.length > 0) return blocked;
-    if (shallow) await this.writer.put(permitFor(permit, to), emptyUpload(to));
-    const targetConditions: Conditions = overwrite ? {} : { ifNoneMatch: '*' };
-    const failures = await this.folders.each(permit, source, names, (from) =>
-      this.copier.copy(permit, {
-        from,
-        to: renamed(from),
-        move,
-        conditions: from === source.name ? conditions : {},
-        targetConditions,
-      }),
+    const conditions = conditionsOf(request.headers);
+    await whileProcessing(
+      reply.raw,
+      this.folders.transfer(permit, { source, target, to, move, shallow, overwrite, conditions }),
     );
-    if (failures.length === 0) await this.locks.release(locks);
-    return failures;
+    void reply.code(target ? 204 : 201).send();
   }
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Authorized } from '#capability';
-import { Database } from '#database';
+import { Database, type Sql } from '#database';
 import { endOfFolder } from '#service-api';
 import { OBJECT_COLUMNS, type StoredObject } from './stored-object.js';
 
@@ -37,8 +37,13 @@ export class Catalog {
     return (await this.database.row(inside, [namespace, folder, endOfFolder(folder)])) !== undefined;
   }
 
-  scan({ namespace }: Authorized<'list'>, { from, to }: Span, limit: number): Promise<StoredObject[]> {
-    return this.database.rows(SCAN, [namespace, from, to, limit]);
+  scan(
+    { namespace }: Authorized<'list'>,
+    { from, to }: Span,
+    limit: number,
+    sql: Sql = this.database,
+  ): Promise<StoredObject[]> {
+    return sql.rows(SCAN, [namespace, from, to, limit]);
   }
 
   /** Like `scan`, but gives only the first object of each folder below the listing's prefix. */

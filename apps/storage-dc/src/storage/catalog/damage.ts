@@ -1,6 +1,7 @@
 import type { Database } from '#database';
 import type { Content } from '../blobs/stored-content.js';
-import { lockName, VERSION_TABLES } from './name-rows.js';
+import { lockName, withNames } from './name-locks.js';
+import { VERSION_TABLES } from './name-rows.js';
 import { BLOBS_WANTED, wantBlobs } from './wanted-blobs.js';
 
 /** Each takes a lock, and PostgreSQL has room for only so many. */
@@ -16,7 +17,7 @@ export async function markDamage(database: Database, blob: string, damaged: bool
   if (damaged) await database.rows('UPDATE garbage SET sha256 = NULL WHERE blob = $1', [blob]);
   const marked: Marked[] = [];
   for (let more = true; more;) {
-    const named = await database.transaction(async (tx) => {
+    const named = await withNames(database, async (tx) => {
       const rows = await tx.rows<Marked & Content>(
         `SELECT DISTINCT namespace, name, size, encode(sha256, 'hex') AS sha256 FROM versions
          WHERE blob = $1 AND damaged <> $2 ORDER BY 1, 2 LIMIT ${NAMES_AT_ONCE}`,

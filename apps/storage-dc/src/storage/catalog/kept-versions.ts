@@ -5,7 +5,8 @@ import { Jobs } from '#service';
 import { Garbage } from '../blobs/garbage.js';
 import { Quotas } from '../room/quotas.js';
 import { adoptByDigest } from './by-digest.js';
-import { GIVEN_VERSION, lockName, VERSION_COLUMNS, VERSION_VALUES } from './name-rows.js';
+import { lockName, withNames } from './name-locks.js';
+import { GIVEN_VERSION, VERSION_COLUMNS, VERSION_VALUES } from './name-rows.js';
 import { KEPT_KEY_PREFIX, type PublishedKept, publishedKeptSchema, replicationTopic } from './published-state.js';
 import { isLocal, looseOf, OBJECT_COLUMNS, type StoredObject } from './stored-object.js';
 import { wantBlobs } from './wanted-blobs.js';
@@ -148,7 +149,7 @@ export class KeptVersions implements OnApplicationBootstrap {
     work: (tx: Transaction, row: Row) => Promise<unknown>,
   ): Promise<void> {
     if (rows.length === 0) return;
-    await this.database.transaction(async (tx) => {
+    await withNames(this.database, async (tx) => {
       await tx.all(rows.map(({ namespace, name }) => lockName(tx, namespace, name)));
       for (const row of rows) await work(tx, row);
     });

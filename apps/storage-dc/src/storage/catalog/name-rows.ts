@@ -1,5 +1,6 @@
 import { Transaction } from '#database';
 import { type Lock, LOCK_COLUMNS, lockablePath } from './locks.js';
+import { lockName } from './name-locks.js';
 import { type Context, type NameState, type Stamped, currentOf } from './name-state.js';
 import { type StoredObject, OBJECT_COLUMNS } from './stored-object.js';
 
@@ -15,8 +16,6 @@ export interface Held extends NameState<Version> {
   /** The WebDAV locks on it and on the folders above. */
   locks: Lock[];
 }
-
-export const namespaceLock = (namespace: string): string => `namespace ${namespace}`;
 
 export const VERSION_TABLES = ['objects', 'conflicts', 'kept'] as const;
 
@@ -40,11 +39,6 @@ interface NameRow {
   sealed: boolean;
   locks: Lock[] | null;
   versions: Version[] | null;
-}
-
-/** Whatever changes a version of a name, in any of the `VERSION_TABLES`, holds this. */
-export function lockName(tx: Transaction, namespace: string, name: string): Promise<void> {
-  return tx.lockWithin(namespaceLock(namespace), `object ${namespace}/${name}`);
 }
 
 /** Holds a name, taken or not, until the transaction ends. */

@@ -28,7 +28,7 @@ export function etagOf({ version }: StoredObject): string {
 }
 
 /** Whether the content can be read without asking another replica. */
-export function isLocal({ size, blob, damaged }: StoredObject): boolean {
+export function isLocal({ size, blob, damaged }: Pick<StoredObject, 'size' | 'blob' | 'damaged'>): boolean {
   return size === 0 || (blob !== null && !damaged);
 }
 

@@ -4,6 +4,7 @@ import { Jobs } from '#service';
 import { Placement } from '../../control/placement/placement.js';
 import { Garbage } from '../blobs/garbage.js';
 import { KeptVersions } from '../catalog/kept-versions.js';
+import { Turns } from '../turns.js';
 
 const SETTLE_MS = 10_000;
 
@@ -15,7 +16,7 @@ const HELD = `
 /** Makes a quota bound the disk: kept versions and released blobs have only the room that objects leave. */
 @Injectable()
 export class QuotaRoom implements OnApplicationBootstrap {
-  private readonly turns = new Map<string, Promise<void>>();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly database: Database,
@@ -36,10 +37,7 @@ export class QuotaRoom implements OnApplicationBootstrap {
   settle(namespace: string): Promise<void> {
     const { quotaBytes } = this.placement.termsOf(namespace);
     if (quotaBytes === null) return Promise.resolve();
-    const settle = (): Promise<void> => this.makeRoom(namespace, quotaBytes);
-    const turn = (this.turns.get(namespace) ?? Promise.resolve()).then(settle, settle);
-    this.turns.set(namespace, turn);
-    return turn;
+    return this.turns.take(namespace, () => this.makeRoom(namespace, quotaBytes));
   }
 
   private async makeRoom(namespace: string, quota: number): Promise<void> {
