@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { credentialSchema, OPERATIONS } from '#capability';
+import { credentialSchema, ALL_OPERATIONS } from '#capability';
 import { type ApiDescription, bearer, GRAPHQL_OPERATIONS, SESSION_SECURITY, unixSeconds } from '#service';
 import { credentialRequestSchema } from './issuing/credentials/credentials.controller.js';
 import { ticketRequestSchema } from './issuing/identity-tickets/identity-tickets.controller.js';
@@ -13,7 +13,7 @@ import type { Enforcement } from './revocation/revocation.service.js';
 const texts = z.array(z.string());
 // The route leaves rules unread until it knows who is asking.
 const rule = z.strictObject({
-  ops: z.array(z.enum(OPERATIONS)).min(1),
+  ops: z.array(z.enum(ALL_OPERATIONS)).min(1),
   objects: z.object({}).optional().describe('A selector, such as {"under": "reports"}. Without one, every object.'),
 });
 const ticket: z.ZodType<IssuedTicket> = z.object({

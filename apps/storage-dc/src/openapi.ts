@@ -21,6 +21,18 @@ const object = z.object({
 const part = z.object({ part: z.int(), size: z.int(), sha256: z.string() });
 const upload = z.object({ uploadId: z.string(), expiresAt: unixSeconds, ...labels });
 const cursor = z.string().nullable();
+const keptPage = z.object({
+  versions: z.array(
+    object.extend({
+      version: z.string(),
+      ended: z.enum(['deleted', 'overwritten', 'discarded']),
+      endedAt: z.number().describe('In Unix seconds, to the millisecond.'),
+      endedBy: z.string(),
+      keptUntil: unixSeconds,
+    }),
+  ),
+  cursor,
+});
 
 const identity = z.object({ 'Hansa-Identity': text('An identity ticket, for a confined credential.') });
 const conditional = identity.extend({
@@ -37,13 +49,15 @@ const dataOperations: ApiOperation[] = [
   {
     id: 'list',
     route: `GET ${NAMESPACE}`,
-    summary: 'List objects, or conflict versions',
-    description: 'Give `list` or `conflicts`.',
+    summary: 'List objects, conflict versions or kept versions',
+    description: 'Give `list`, `conflicts`, `trash` or `versions`.',
     query: z.object({
       list: flag('List objects.'),
       conflicts: flag('List conflict versions.'),
+      trash: flag('List what was deleted and has not been brought back.'),
+      versions: flag('List all kept versions, by name and then oldest first.'),
       prefix: text('Only names that start with this.'),
-      delimiter: z.literal('/').optional().describe('Give deeper names as `folders`.'),
+      delimiter: z.literal('/').optional().describe('With `list`: give deeper names as `folders`.'),
       cursor: text('From the page before.'),
       limit: count('At most 1,000, which is the default.'),
     }),
@@ -53,6 +67,7 @@ const dataOperations: ApiOperation[] = [
         json: z.union([
           z.object({ objects: z.array(object), folders: z.array(z.string()).optional(), cursor }),
           z.object({ conflicts: z.array(object.extend({ version: z.string() })), cursor }),
+          keptPage,
         ]),
       },
     },
@@ -60,9 +75,14 @@ const dataOperations: ApiOperation[] = [
   {
     id: 'get',
     route: `GET ${OBJECT}`,
-    summary: 'Download an object, or read its open uploads',
+    summary: 'Download an object or a version, or read its kept versions or open uploads',
     query: z.object({
-      version: text('Read this conflict version.'),
+      version: text('Read this conflict version, or with `kept` this kept version.'),
+      kept: flag('`version` was deleted or overwritten.'),
+      versions: flag("List this name's kept versions, oldest first."),
+      trash: flag('List those of them that are in the trash.'),
+      cursor: text('From the page before.'),
+      limit: count('At most 1,000, which is the default.'),
       resize: flag('Reduce the image to `width` and `height`.'),
       width: count('In pixels.'),
       height: count('In pixels.'),
@@ -72,9 +92,9 @@ const dataOperations: ApiOperation[] = [
     headers: conditional.extend({ Range: text('One range of bytes.') }),
     answers: {
       200: {
-        about: 'The content, with ETag, Repr-Digest and Hansa-Meta-* headers; for `uploads` and `uploadId`, JSON.',
+        about: 'The content, with ETag, Repr-Digest and Hansa-Meta-* headers; for lists and `uploadId`, JSON.',
         media: ANY_TYPE,
-        json: z.union([z.object({ uploads: z.array(upload) }), upload.extend({ parts: z.array(part) })]),
+        json: z.union([z.object({ uploads: z.array(upload) }), upload.extend({ parts: z.array(part) }), keptPage]),
       },
       206: { about: 'The range.', media: ANY_TYPE },
       304: { about: 'Not modified.' },
@@ -107,8 +127,8 @@ const dataOperations: ApiOperation[] = [
   {
     id: 'act',
     route: `POST ${OBJECT}`,
-    summary: 'Begin or complete an upload in parts, compress an object, or restore a conflict version',
-    description: 'Give one of `uploads`, `uploadId`, `compress` and `restore`.',
+    summary: 'Begin or complete an upload in parts, compress an object, or restore or purge a version',
+    description: 'Give one of `uploads`, `uploadId`, `compress`, `restore` and `purge`.',
     query: z.object({
       uploads: flag('Begin an upload.'),
       uploadId: text('Complete this upload.'),
@@ -116,12 +136,15 @@ const dataOperations: ApiOperation[] = [
       sha256: text('The digest that the whole must have, in hex.'),
       compress: flag('Compress the object.'),
       restore: flag('Restore `version`.'),
-      version: text('A conflict version.'),
+      kept: flag('What is restored is a kept version. It stays kept, and so does what it replaces.'),
+      purge: flag('Destroy the kept `version`, at every replica.'),
+      version: text('A conflict version or a kept one.'),
     }),
     headers: conditional,
     answers: {
       200: { about: 'The object.', json: object.extend({ storedSize: z.int().optional() }) },
       201: { about: 'The new object, or the new upload.', json: z.union([object, upload]) },
+      204: { about: 'Purged.' },
     },
   },
   {

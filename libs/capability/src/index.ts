@@ -13,7 +13,7 @@
  * An enforcement point goes `readProof` → `ChainVerifier.verify` → `admit` → `Access.authorize`. Each step takes a
  * value that only the one before can make.
  */
-export { type Access, accessByRules, type Authorized, type Intent } from './decision/access.js';
+export { type Access, accessByRules, type Authorized, type Intent, type KeptFacts } from './decision/access.js';
 export { admit, type Revocations } from './decision/admit.js';
 export { ChainVerifier, type NamespaceKey, type VerifiedChain } from './decision/verifier.js';
 export { parseChain } from './format/chain.js';
@@ -36,5 +36,5 @@ export { s3Keys, type SigV4Proof, sigV4Proof } from './proofs/sigv4.js';
 export { type ChunkSeed, chunkSignature, signSigV4, trailerSignature } from './proofs/sigv4-signature.js';
 export { type ObjectContent, type ObjectFacts, selectorMatches } from './scope/matcher.js';
 export type { NameRange } from './scope/name-ranges.js';
-export { narrowRules, rulesCover } from './scope/rule-algebra.js';
+export { GROUNDS_OF_UNDO, narrowRules, rulesCover, withUndo } from './scope/rule-algebra.js';
 export { intersectSelectors, selectorContains } from './scope/selector-algebra.js';

@@ -1,5 +1,5 @@
 import { Field, Float, InputType, ObjectType } from '@nestjs/graphql';
-import { OPERATIONS, type Rule, type Selector, selectorSchema } from '#capability';
+import { ALL_OPERATIONS, type Rule, type Selector, selectorSchema } from '#capability';
 import { quote } from '#names';
 import { Problem, validate } from '#problem';
 
@@ -55,7 +55,7 @@ export class SelectorType {
 
 @ObjectType('Rule', { description: 'Operations on the objects that a selector picks.' })
 export class RuleType {
-  @Field(() => [String], { description: `Some of ${OPERATIONS.join(', ')}.` })
+  @Field(() => [String], { description: `Some of ${ALL_OPERATIONS.join(', ')}.` })
   operations!: string[];
 
   @Field(() => SelectorType, { description: 'The objects that they are allowed on.' })

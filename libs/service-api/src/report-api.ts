@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { OPERATIONS, selectorSchema } from '#capability';
+import { ALL_OPERATIONS, selectorSchema } from '#capability';
 import { MAX_OBJECT_NAME_BYTES, foldersAbove, isFolder, principalSchema } from '#names';
 import type { InternalRoute } from './own-services.js';
 
@@ -49,7 +49,7 @@ const policyRuleSchema = z.object({
   /** Null for an ownership. */
   grant: z.string().nullable(),
   principal: z.string(),
-  ops: z.array(z.enum(OPERATIONS)),
+  ops: z.array(z.enum(ALL_OPERATIONS)),
   objects: selectorSchema,
   until: z.int().nullable(),
 });

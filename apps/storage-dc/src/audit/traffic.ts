@@ -40,7 +40,7 @@ export async function addTraffic(tx: Transaction, records: readonly StoredRecord
     }
     tally.requests += count;
     if (isRefusal(outcome)) tally.refusals += count;
-    else if (operation === 'read' || operation === 'resize') tally.read += bytes;
+    else if (operation === 'read' || operation === 'resize' || operation === 'versions') tally.read += bytes;
     else if (outcome === 'ok') tally.written += bytes;
   }
   const chains = await usedChains(tx, records);

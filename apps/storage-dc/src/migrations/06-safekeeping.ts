@@ -15,6 +15,7 @@ export const safekeepingMigration = migration(
      kept_until timestamptz NOT NULL,
      PRIMARY KEY (namespace, name, version)
    );
+   CREATE INDEX ON kept (namespace, name, ended_at, version);
    CREATE INDEX ON kept (blob);
    CREATE INDEX kept_damaged ON kept (blob) WHERE damaged;
    CREATE INDEX ON kept (namespace, ended_at);

@@ -12,13 +12,16 @@ import { Lookups } from '../storage/catalog/lookups.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
 import { type Conditions, isNotModified } from './conditions.js';
 
-export interface Found<I extends 'read' | 'head'> {
+export interface Found<I extends 'read' | 'head' | 'versions'> {
   permit: Permit;
   authorized: Authorized<I>;
   object: StoredObject;
   /** The conditions say that the reader has this version, so there is nothing to send. */
   notModified: boolean;
 }
+
+/** An object or a kept version whose content may be sent. */
+export type Sendable = Found<'read'> | Found<'versions'>;
 
 /** Where content goes. Nothing is called before the content is known to be there. */
 export interface ContentSink {
@@ -90,9 +93,9 @@ export class ObjectReader {
     }
   }
 
-  async send(found: Found<'read'>, range: ByteRange, sink: ContentSink): Promise<void> {
+  async send(found: Sendable, range: ByteRange, sink: ContentSink): Promise<void> {
     const { size, sha256, version } = found.object;
-    this.lastAccess.touch(found.authorized, found.object);
+    if (found.authorized.operation === 'read') this.lastAccess.touch(found.authorized, found.object);
     if (size > SMALL_BYTES) return this.stream(found, range, sink);
     const key = found.authorized.namespace + sha256;
     const content = this.small.get(key) ?? (await this.load(key, found));
@@ -106,17 +109,13 @@ export class ObjectReader {
     yield* this.contents.chunks(authorized.namespace, object, range);
   }
 
-  private async load(key: string, { authorized, object }: Found<'read'>): Promise<Buffer> {
+  private async load(key: string, { authorized, object }: Sendable): Promise<Buffer> {
     const content = await this.contents.load(authorized.namespace, object);
     if (admits(this.small)) this.small.set(key, content);
     return content;
   }
 
-  private async stream(
-    { permit, authorized, object }: Found<'read'>,
-    range: ByteRange,
-    sink: ContentSink,
-  ): Promise<void> {
+  private async stream({ permit, authorized, object }: Sendable, range: ByteRange, sink: ContentSink): Promise<void> {
     const { version } = object;
     const reader = await this.contents.open(authorized.namespace, object, range);
     this.accessLog.record(permit, { outcome: 'started', version });

@@ -8,10 +8,11 @@ import { MetadataWriter } from './metadata-writer.js';
 import { ObjectCopier } from './object-copier.js';
 import { ObjectReader } from './object-reader.js';
 import { ObjectWriter } from './object-writer.js';
+import { Trash } from './trash.js';
 
 @Module({
   imports: [AccessLogModule, ReplicationModule],
-  providers: [Changes, Conflicts, FolderChanges, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter],
-  exports: [Changes, Conflicts, FolderChanges, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter],
+  providers: [Changes, Conflicts, FolderChanges, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter, Trash],
+  exports: [Changes, Conflicts, FolderChanges, MetadataWriter, ObjectCopier, ObjectReader, ObjectWriter, Trash],
 })
 export class ObjectsModule {}

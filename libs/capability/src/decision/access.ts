@@ -1,13 +1,22 @@
 import { isFolder, quote } from '#names';
 import { Problem } from '#problem';
-import { type Operation, OPERATIONS, type Rule } from '../format/vocabulary.js';
+import { type KeptOperation, type Operation, OPERATIONS, type Rule } from '../format/vocabulary.js';
 import { folderPrefix, type ObjectContent, type ObjectFacts } from '../scope/matcher.js';
 import { type NameRange, reachesInto } from '../scope/name-ranges.js';
 import { Scope } from '../scope/scope.js';
 import type { VerifiedChain } from './verifier.js';
 
-/** An operation, or `head`, which any operation allows. */
+/** An operation, or `head`, which any operation on objects allows. */
 export type Intent = Operation | 'head';
+
+/** A version that was deleted or overwritten, with the attributes that it had then. */
+export interface KeptFacts extends ObjectFacts {
+  /** The user who ended it. */
+  endedBy: string;
+}
+
+/** `versions` stands for `undo` too. */
+type KeptIntent = Exclude<KeptOperation, 'undo'>;
 
 /** `if-not-empty`: show the folder only on finding something inside it that `mayList` accepts. */
 export type FolderVisibility = 'shown' | 'if-not-empty' | 'hidden';
@@ -33,6 +42,22 @@ function outOfScope(action: Intent | 'write', name: string): Problem {
   return new Problem('out_of_scope', `This request may not ${action} ${quote(name)}. Use a credential that covers it.`);
 }
 
+function keptOutOfScope(intent: KeptIntent, name: string): Problem {
+  const [verb, cure] =
+    intent === 'purge' ? ['purge', '"purge", which only owners get'] : ['open', '"versions" or "undo" for it'];
+  return new Problem(
+    'out_of_scope',
+    `This request may not ${verb} what is kept of ${quote(name)}. Use a credential with ${cure}.`,
+  );
+}
+
+function within(ranges: readonly NameRange[], { prefix, exact }: NameRange): NameRange[] {
+  return ranges.flatMap((range) => {
+    if (!range.exact && prefix.startsWith(range.prefix)) return [{ prefix, exact }];
+    return (exact ? range.prefix === prefix : range.prefix.startsWith(prefix)) ? [range] : [];
+  });
+}
+
 /** Step 7 of the decision: what one admitted request may do. The `authorize` methods throw their refusal. */
 export class Access {
   readonly #scope: Scope;
@@ -56,7 +81,7 @@ export class Access {
   }
 
   /** For an object that exists, and an operation that leaves its attributes alone. */
-  authorize<I extends Exclude<Intent, 'create' | 'update' | 'updateMetadata'>>(
+  authorize<I extends Exclude<Intent, 'create' | 'update' | 'updateMetadata' | KeptOperation>>(
     operation: I,
     object: ObjectFacts,
   ): Authorized<I> {
@@ -135,10 +160,7 @@ export class Access {
   /** Disjoint ranges in byte order, outside which no name that starts with `prefix` may be listed. */
   listingRanges(prefix = ''): NameRange[] {
     this.#listable ??= this.#scope.ranges('list');
-    return this.#listable.flatMap((range) => {
-      if (range.prefix.startsWith(prefix)) return [range];
-      return !range.exact && prefix.startsWith(range.prefix) ? [{ prefix, exact: false }] : [];
-    });
+    return within(this.#listable, { prefix, exact: false });
   }
 
   mayList(object: ObjectFacts): boolean {
@@ -149,6 +171,35 @@ export class Access {
     const prefix = folderPrefix(folder);
     if (this.coversName('list', prefix)) return 'shown';
     return reachesInto(this.listingRanges(prefix), prefix) ? 'if-not-empty' : 'hidden';
+  }
+
+  /** A version that is not covered is refused just as one that does not exist. */
+  authorizeKept<I extends KeptIntent>(intent: I, kept: KeptFacts): Authorized<I> {
+    this.#checkFloor(kept.name);
+    const allowed = intent === 'purge' ? this.#scope.covers('purge', kept) : this.mayOpenKept(kept);
+    if (!allowed) throw this.missingKept(intent, kept.name);
+    return this.#yes(intent, kept.name);
+  }
+
+  mayOpenKept(kept: KeptFacts): boolean {
+    if (this.#isRevoked(kept.name)) return false;
+    const isOwn = kept.endedBy !== '' && kept.endedBy === this.chain?.subject;
+    return this.#scope.covers('versions', kept) || (isOwn && this.#scope.covers('undo', kept));
+  }
+
+  /** What to throw when there is no such kept version. */
+  missingKept(intent: KeptIntent, name: string): Problem {
+    if (this.#isRevoked(name)) return revoked();
+    const operations: Operation[] = intent === 'purge' ? ['purge'] : ['versions', 'undo'];
+    if (!operations.some((op) => this.#scope.coversName(op, name))) return keptOutOfScope(intent, name);
+    return new Problem('not_found', `No such version of ${quote(name)} is kept for you. List its versions again.`);
+  }
+
+  /** The disjoint ranges to scan for kept versions, in byte order. Filter their rows with `mayOpenKept`. */
+  authorizeKeptListing(asked: NameRange): NameRange[] {
+    const ranges = within(this.#scope.ranges('versions', 'undo'), asked);
+    if (ranges.length === 0) throw keptOutOfScope('versions', asked.prefix);
+    return ranges;
   }
 
   #checkFloor(name: string): void {

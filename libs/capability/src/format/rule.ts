@@ -1,7 +1,7 @@
 import { isObjectName, lowerAscii, quote } from '#names';
 import { asRecord, asText, type Check, listOf, malformed, objectOf, overLimit, wholeNumber } from './fields.js';
 import { LIMITS } from './limits.js';
-import { OPERATIONS, type Rule, type Selector } from './vocabulary.js';
+import { ALL_OPERATIONS, type Rule, type Selector } from './vocabulary.js';
 
 const MEDIA_TYPE = /^[\w!#$&^.+-]+\/(?:\*|[\w!#$&^.+-]+)[ \t]*(?:;.*)?$/;
 
@@ -52,4 +52,4 @@ export const readSelector = objectOf<Selector>(
   [],
 );
 
-export const readRule = objectOf<Rule>('A rule', { ops: listOf(OPERATIONS), objects: readSelector }, ['ops']);
+export const readRule = objectOf<Rule>('A rule', { ops: listOf(ALL_OPERATIONS), objects: readSelector }, ['ops']);

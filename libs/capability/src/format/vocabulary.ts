@@ -1,3 +1,4 @@
+/** The operations on objects. Where no operation is named, these are meant. */
 export const OPERATIONS = [
   'read',
   'list',
@@ -8,7 +9,24 @@ export const OPERATIONS = [
   'compress',
   'resize',
 ] as const;
-export type Operation = (typeof OPERATIONS)[number];
+
+/**
+ * The operations on kept versions. `versions` lists and reads them, `undo` does so for those that the chain's subject
+ * ended, and `purge` destroys them. A credential has one only if it was asked for by name, since a holder that does not
+ * know an operation refuses the whole chain.
+ */
+export const KEPT_OPERATIONS = ['versions', 'undo', 'purge'] as const;
+export type KeptOperation = (typeof KEPT_OPERATIONS)[number];
+
+export const ALL_OPERATIONS = [...OPERATIONS, ...KEPT_OPERATIONS] as const;
+export type Operation = (typeof ALL_OPERATIONS)[number];
+
+/** `undo` follows from other rights, and `purge` is the owners' alone. */
+export const GRANTABLE_OPERATIONS = [...OPERATIONS, 'versions'] as const;
+
+export function isKeptOperation(operation: string): operation is KeptOperation {
+  return (KEPT_OPERATIONS as readonly string[]).includes(operation);
+}
 
 export const METHODS = ['msgh', 'chid', 'bearer', 'sigv4'] as const;
 export type Method = (typeof METHODS)[number];

@@ -2,16 +2,19 @@ import { Problem } from '#problem';
 import { operationsOf } from '../decision/structure.js';
 import { lastOf, parseChain } from '../format/chain.js';
 import { keyOf } from '../format/keys.js';
-import type { Credential, Link } from '../format/vocabulary.js';
+import { type Credential, isKeptOperation, type Link } from '../format/vocabulary.js';
 import { encodeLink, extend } from './new-link.js';
 
-/** What is left out stays as in the parent: its operations, expiry and methods. The new link is delegable. */
+/**
+ * What is left out stays as in the parent: its expiry, its methods, and its operations except those on kept versions.
+ * The new link is delegable.
+ */
 export type Narrowing = Partial<Omit<Link, 'handover'>>;
 
 export function narrowedLink(parent: Link, narrowing: Narrowing, now: number | undefined): Buffer {
   // The parent's selectors bind anyway, so repeating them would only use up the chain's bytes.
   const {
-    rules = [{ ops: operationsOf(parent) }],
+    rules = [{ ops: operationsOf(parent).filter((op) => !isKeptOperation(op)) }],
     exp = parent.exp,
     methods = parent.methods,
     delegable = true,

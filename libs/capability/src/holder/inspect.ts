@@ -1,7 +1,14 @@
 import { operationsOf, standingIdentities } from '../decision/structure.js';
 import { parseChain } from '../format/chain.js';
 import { deriveHandles } from '../format/keys.js';
-import { type FirstLink, type Link, type Method, METHODS, type Operation, OPERATIONS } from '../format/vocabulary.js';
+import {
+  type FirstLink,
+  type Link,
+  type Method,
+  METHODS,
+  type Operation,
+  ALL_OPERATIONS,
+} from '../format/vocabulary.js';
 
 /** What a chain claims, with what its links leave when taken together. */
 export interface ChainSummary {
@@ -26,7 +33,7 @@ export function inspect(chain: string): ChainSummary {
     subject: links[0].audit,
     links,
     handles: deriveHandles(bytes),
-    operations: OPERATIONS.filter((op) => links.every((link) => operationsOf(link).includes(op))),
+    operations: ALL_OPERATIONS.filter((op) => links.every((link) => operationsOf(link).includes(op))),
     methods: METHODS.filter((method) => links.every(({ methods }) => methods.includes(method))),
     identities: standingIdentities(links),
     exp: Math.min(...links.map(({ exp }) => exp)),

@@ -1,5 +1,5 @@
 import { foldersAbove } from '#names';
-import { OPERATIONS, type Rule, type Selector } from '../format/vocabulary.js';
+import { ALL_OPERATIONS, type Operation, type Rule, type Selector } from '../format/vocabulary.js';
 import { folderPrefix } from './matcher.js';
 import { intersectSelectors, normalContains, normalSelector } from './selector-algebra.js';
 
@@ -20,11 +20,14 @@ interface Entry {
 const MAX_WIDER_RULES_TRIED = 32;
 
 function entryOf({ ops, objects }: Rule): Entry {
-  return { ops: ops.reduce((bits, op) => bits | (1 << OPERATIONS.indexOf(op)), 0), selector: normalSelector(objects) };
+  return {
+    ops: ops.reduce((bits, op) => bits | (1 << ALL_OPERATIONS.indexOf(op)), 0),
+    selector: normalSelector(objects),
+  };
 }
 
 function ruleOf({ ops, selector }: Entry): Rule {
-  const named = OPERATIONS.filter((_, bit) => ops & (1 << bit));
+  const named = ALL_OPERATIONS.filter((_, bit) => ops & (1 << bit));
   return Object.keys(selector).length > 0 ? { ops: named, objects: selector } : { ops: named };
 }
 
@@ -87,6 +90,17 @@ function withoutRedundant(entries: Entry[]): Entry[] {
   return entries.filter(({ ops }) => ops !== 0);
 }
 
+/** Calls `meet` with each pair of entries that can have an object in common. */
+function eachPair(ones: Entry[], others: Entry[], meet: (one: Entry, other: Entry) => void): void {
+  const [onesAbove, othersAbove] = [indexByPlace(ones), indexByPlace(others)];
+  for (const one of ones) for (const other of othersAbove(one.selector)) meet(one, other);
+  for (const other of others) {
+    for (const one of onesAbove(other.selector)) {
+      if (placeOf(one.selector) !== placeOf(other.selector)) meet(one, other);
+    }
+  }
+}
+
 /** The part of what is granted that was requested. */
 export function narrowRules(granted: readonly Rule[], requested: readonly Rule[]): NarrowedRules {
   const [grants, requests] = [merged(granted.map(entryOf)), merged(requested.map(entryOf))];
@@ -105,14 +119,32 @@ export function narrowRules(granted: readonly Rule[], requested: readonly Rule[]
       overlaps.push({ ops, selector: both.kind === 'exact' ? both.selector : grant.selector });
   };
 
-  const [grantsAbove, requestsAbove] = [indexByPlace(grants), indexByPlace(requests)];
-  for (const grant of grants) for (const request of requestsAbove(grant.selector)) meet(grant, request);
-  for (const request of requests) {
-    for (const grant of grantsAbove(request.selector)) {
-      if (placeOf(grant.selector) !== placeOf(request.selector)) meet(grant, request);
-    }
-  }
+  eachPair(grants, requests, meet);
 
   const kept = withoutRedundant(merged(overlaps));
   return { rules: kept.map(ruleOf), exact: exact || covers(requests, kept) };
+}
+
+/** The operations from which `undo` follows. */
+export const GROUNDS_OF_UNDO: readonly Operation[] = ['read', 'delete', 'update'];
+
+/**
+ * The rules, and `undo` wherever they give `read` together with `delete` or `update`. Where two different patterns meet
+ * no selector can say what both cover, so nothing follows there.
+ */
+export function withUndo(rules: readonly Rule[]): Rule[] {
+  const giving = (...wanted: Operation[]): Entry[] =>
+    withoutRedundant(
+      merged(
+        rules
+          .filter(({ ops }) => wanted.some((op) => ops.includes(op)))
+          .map(({ objects }) => entryOf({ ops: ['undo'], objects })),
+      ),
+    );
+  const overlaps: Entry[] = [];
+  eachPair(giving('read'), giving('delete', 'update'), ({ ops, selector }, ending) => {
+    const both = intersectSelectors(selector, ending.selector);
+    if (both.kind === 'exact') overlaps.push({ ops, selector: both.selector });
+  });
+  return [...rules, ...withoutRedundant(merged(overlaps)).map(ruleOf)];
 }

@@ -60,8 +60,9 @@ export class Scope {
     return this.inAnyRule((one) => labelsHold(one, before) !== labelsHold(one, after) && nameHolds(one, before.name));
   }
 
-  ranges(operation: Operation): NameRange[] {
-    return nameRanges(this.selectors(operation));
+  /** Outside them, none of the operations is allowed. */
+  ranges(...operations: Operation[]): NameRange[] {
+    return nameRanges(this.selectors(...operations));
   }
 
   needsLastAccess(): boolean {
@@ -72,9 +73,9 @@ export class Scope {
     return timesHold(selector, { createdAt: this.now, lastAccessAt: this.now }, this.now);
   }
 
-  private selectors(operation: Operation): Selector[][] {
+  private selectors(...operations: Operation[]): Selector[][] {
     return this.links.map(({ rules }) =>
-      rules.filter(({ ops }) => ops.includes(operation)).map(({ objects }) => objects ?? {}),
+      rules.filter(({ ops }) => operations.some((op) => ops.includes(op))).map(({ objects }) => objects ?? {}),
     );
   }
 

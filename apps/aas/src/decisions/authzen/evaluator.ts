@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { OPERATIONS } from '#capability';
+import { ALL_OPERATIONS } from '#capability';
 import { isProblem, validate } from '#problem';
 import { ServiceSettings } from '#service';
 import { OwnServices, READ_OWNERS, requireNamespaceRight, type Session } from '#service-api';
@@ -13,7 +13,7 @@ import type { Answer, Evaluation } from './evaluation-request.js';
 import { requireCovered, selectorOf, splitResourceId } from './resources.js';
 import { Subjects } from './subjects.js';
 
-const operationSchema = z.enum(OPERATIONS);
+const operationSchema = z.enum(ALL_OPERATIONS);
 
 /** Answers one evaluation, or throws if it cannot be decided just now. */
 export type Evaluate = () => Promise<Answer>;

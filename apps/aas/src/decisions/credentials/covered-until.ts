@@ -1,4 +1,5 @@
-import { type Rule, rulesCover } from '#capability';
+import { type Rule, rulesCover, withUndo } from '#capability';
+import { namesUndo } from '../../policy/grants/grounds.js';
 
 /** When the grants that are left no longer cover the rules. Undefined if those that never end do. */
 export function coveredUntil(
@@ -11,7 +12,7 @@ export function coveredUntil(
   while (low < high) {
     const middle = (low + high) >> 1;
     const left = grants.filter(({ until }) => until === null || until > (ends[middle] ?? Infinity));
-    if (rulesCover(left, rules)) low = middle + 1;
+    if (rulesCover(namesUndo(rules) ? withUndo(left) : left, rules)) low = middle + 1;
     else high = middle;
   }
   return ends[low];

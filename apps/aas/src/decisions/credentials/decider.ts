@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { LIMITS, narrowRules, OPERATIONS, type Rule } from '#capability';
+import { ALL_OPERATIONS, LIMITS, narrowRules, OPERATIONS, type Rule, withUndo } from '#capability';
 import { Database } from '#database';
 import { isProblem, Problem } from '#problem';
 import type { Decision } from '#service-api';
 import { Bans } from '../../policy/bans/bans.js';
 import type { Belief } from '../../trust/trust.js';
+import { groundsOf, namesUndo } from '../../policy/grants/grounds.js';
 import { ExternalDecisions } from '../decision-points/external-decisions.js';
 import { coveredUntil } from './covered-until.js';
 import { overlappingGrants, tooManyRules } from './overlapping-grants.js';
@@ -57,7 +58,7 @@ export class Decider {
     const { standing, principals } = belief;
     const owning = owners.filter((owner) => principals.includes(owner));
     if (owning.length > 0) {
-      return { standing, ...narrowRules([{ ops: [...OPERATIONS] }], requested), grants: [], principals: owning };
+      return { standing, ...narrowRules([{ ops: [...ALL_OPERATIONS] }], requested), grants: [], principals: owning };
     }
     const external = await this.external.decide(belief, namespace, requested).catch((error: unknown) => {
       throw isProblem(error, 'not_granted') ? notGranted(belief, namespace) : error;
@@ -67,10 +68,10 @@ export class Decider {
       this.database,
       namespace,
       [...principals, 'public'],
-      requested,
+      requested.map(groundsOf),
       withoutGrant,
     );
-    const { rules, exact } = narrowRules(grants, requested);
+    const { rules, exact } = narrowRules(namesUndo(requested) ? withUndo(grants) : grants, requested);
     if (rules.length === 0) throw notGranted(belief, namespace);
     if (rules.length > LIMITS.rulesPerLink) throw tooManyRules();
     const all = (field: 'id' | 'principal'): string[] => [...new Set(grants.map((grant) => grant[field]))];

@@ -1,10 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Injectable } from '@nestjs/common';
-import type { Operation, Rule } from '#capability';
+import { type Operation, type Rule, withUndo } from '#capability';
 import { unixNow } from '#federation';
 import { isProblem, Problem } from '#problem';
 import { Log } from '#service';
 import { anchorOf, type Decision } from '#service-api';
+import { groundsOf } from '../../policy/grants/grounds.js';
 import type { Belief } from '../../trust/trust.js';
 import { DecisionPointClient } from './decision-point-client.js';
 import { DecisionPointStore, type PointSettings } from './decision-point-store.js';
@@ -46,9 +47,13 @@ export class ExternalDecisions {
     const { standing, principals } = belief;
     // Somebody of whom nothing is believed is not named to the point, which might go by the name alone.
     const believed = principals.some((principal) => principal !== 'public');
-    const allowed = believed ? await this.ask(point, belief, requested) : new Set<string>();
+    const allowed = believed ? await this.ask(point, belief, requested.map(groundsOf)) : new Set<string>();
+    const given = (rule: Rule): Operation[] => {
+      const ops = groundsOf(rule).ops.filter((op) => allowed.has(keyOf(questionOf(point, op, rule))));
+      return withUndo([{ ops }]).flatMap((one) => one.ops);
+    };
     const rules = requested
-      .map((rule) => ({ ...rule, ops: rule.ops.filter((op) => allowed.has(keyOf(questionOf(point, op, rule)))) }))
+      .map((rule) => ({ ...rule, ops: rule.ops.filter((op) => given(rule).includes(op)) }))
       .filter(({ ops }) => ops.length > 0);
     if (rules.length === 0) {
       throw new Problem(
@@ -67,6 +72,7 @@ export class ExternalDecisions {
   private async ask(point: PointSettings, belief: Belief, requested: readonly Rule[]): Promise<Set<string>> {
     const all = requested.flatMap((rule) => rule.ops.map((op) => questionOf(point, op, rule)));
     const questions = new Map(all.map((question) => [keyOf(question), question]));
+    if (questions.size === 0) return new Set();
     const hops = (this.hops.getStore() ?? 0) + 1;
     try {
       if (hops > MAX_HOPS) throw new Problem('unavailable', `The question has passed ${MAX_HOPS} decision points.`);

@@ -1,6 +1,6 @@
 import { Field, ObjectType } from '@nestjs/graphql';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import { type Operation, OPERATIONS } from '#capability';
+import { type Operation, GRANTABLE_OPERATIONS } from '#capability';
 
 @Entity('action_groups')
 @ObjectType({ description: 'A named list of operations, for grants to give.' })
@@ -14,6 +14,6 @@ export class ActionGroup {
   name!: string;
 
   @Column('text', { array: true })
-  @Field(() => [String], { description: `Some of ${OPERATIONS.join(', ')}.` })
+  @Field(() => [String], { description: `Some of ${GRANTABLE_OPERATIONS.join(', ')}.` })
   operations!: Operation[];
 }

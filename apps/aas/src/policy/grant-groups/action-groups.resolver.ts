@@ -1,5 +1,5 @@
 import { Args, Field, InputType, Mutation, ObjectType, Query, Resolver } from '@nestjs/graphql';
-import { OPERATIONS } from '#capability';
+import { GRANTABLE_OPERATIONS } from '#capability';
 import { type Page, PageOf } from '#graphql-api';
 import { Access, Caller } from '#service';
 import { type Session, signedIn } from '#service-api';
@@ -28,7 +28,7 @@ class ActionGroupInput implements NamedGroup {
   @Field(() => String, { description: "The group's name." })
   name!: string;
 
-  @Field(() => [String], { description: `One or more of ${OPERATIONS.join(', ')}.` })
+  @Field(() => [String], { description: `One or more of ${GRANTABLE_OPERATIONS.join(', ')}.` })
   operations!: string[];
 }
 

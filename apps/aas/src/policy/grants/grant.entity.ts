@@ -1,6 +1,6 @@
 import { Field, GraphQLISODateTime, ID, ObjectType } from '@nestjs/graphql';
 import { Column, CreateDateColumn, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import { type Operation, OPERATIONS, type Selector } from '#capability';
+import { type Operation, GRANTABLE_OPERATIONS, type Selector } from '#capability';
 import { presentSelector, SelectorType } from '#graphql-api';
 
 @Entity('grants')
@@ -25,7 +25,7 @@ export class Grant {
   @Column('text', { array: true, nullable: true })
   @Field(() => [String], {
     nullable: true,
-    description: `Some of ${OPERATIONS.join(', ')}. Null with an action group.`,
+    description: `Some of ${GRANTABLE_OPERATIONS.join(', ')}. Null with an action group.`,
   })
   operations!: Operation[] | null;
 

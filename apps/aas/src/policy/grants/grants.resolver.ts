@@ -10,7 +10,7 @@ import {
   Query,
   Resolver,
 } from '@nestjs/graphql';
-import { OPERATIONS } from '#capability';
+import { GRANTABLE_OPERATIONS } from '#capability';
 import { type Page, PageOf, SelectorType } from '#graphql-api';
 import { Access, Caller } from '#service';
 import { type Session, signedIn } from '#service-api';
@@ -46,7 +46,7 @@ class CreateGrantInput implements NewGrant {
   })
   principal!: string;
 
-  @Field(() => [String], { nullable: true, description: `One or more of ${OPERATIONS.join(', ')}.` })
+  @Field(() => [String], { nullable: true, description: `One or more of ${GRANTABLE_OPERATIONS.join(', ')}.` })
   operations?: string[] | null;
 
   @Field(() => String, { nullable: true, description: 'An action group of the namespace, instead of `operations`.' })

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Operation, OPERATIONS, type Selector } from '#capability';
+import { type Operation, GRANTABLE_OPERATIONS, type Selector } from '#capability';
 import { unixNow } from '#federation';
 import { selectorFromInput, SelectorType } from '#graphql-api';
 import { Problem, validate } from '#problem';
@@ -7,12 +7,12 @@ import { Problem, validate } from '#problem';
 /** Any one rule must fit in a credential. */
 export const MAX_SELECTOR_BYTES = 4096;
 
-const operationsSchema = z.array(z.enum(OPERATIONS)).min(1);
+const operationsSchema = z.array(z.enum(GRANTABLE_OPERATIONS)).min(1);
 
 /** Each once, in their usual order. */
 export function parseOperations(given: unknown): Operation[] {
   const named = validate(operationsSchema, given, '"operations"');
-  return OPERATIONS.filter((operation) => named.includes(operation));
+  return GRANTABLE_OPERATIONS.filter((operation) => named.includes(operation));
 }
 
 export function parseSelector(given?: SelectorType | null): Selector {

@@ -1,6 +1,6 @@
 import { Body, Controller, HttpCode, Post } from '@nestjs/common';
 import { z } from 'zod';
-import { OPERATIONS } from '#capability';
+import { ALL_OPERATIONS } from '#capability';
 import { namespaceSchema, parseObjectName } from '#names';
 import { validate } from '#problem';
 import { Access, anyone } from '#service';
@@ -11,7 +11,7 @@ import { Reaches } from './reaches.js';
 export const questionSchema = z.strictObject({
   assertion: z.string(),
   namespace: namespaceSchema,
-  operation: z.enum(OPERATIONS),
+  operation: z.enum(ALL_OPERATIONS),
   object: z.string(),
 });
 

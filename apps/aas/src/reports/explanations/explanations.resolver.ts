@@ -1,6 +1,6 @@
 import { Args, ArgsType, Field, Query, Resolver } from '@nestjs/graphql';
 import { z } from 'zod';
-import { OPERATIONS } from '#capability';
+import { ALL_OPERATIONS } from '#capability';
 import { Database } from '#database';
 import { presentSelector } from '#graphql-api';
 import { parseObjectName } from '#names';
@@ -21,7 +21,7 @@ class ExplainAccessArgs {
   @Field(() => String, { description: 'A user of any domain, short or in full.' })
   user!: string;
 
-  @Field(() => String, { description: `One of ${OPERATIONS.join(', ')}.` })
+  @Field(() => String, { description: `One of ${ALL_OPERATIONS.join(', ')}.` })
   operation!: string;
 
   @Field(() => String, { description: "The object's name. It need not exist." })
@@ -53,7 +53,7 @@ export class ExplanationsResolver {
   async explainAccess(@Caller() session: Session, @Args() args: ExplainAccessArgs): Promise<AccessExplanation> {
     const question = {
       namespace: await this.rights.authorize(session, 'read', args.namespace),
-      operation: validate(z.enum(OPERATIONS), args.operation, '"operation"'),
+      operation: validate(z.enum(ALL_OPERATIONS), args.operation, '"operation"'),
       object: parseObjectName(args.object),
     };
     const { ban, reasons, ...answer } = await this.explainer.explain(await this.reaches.ofName(args.user), question);

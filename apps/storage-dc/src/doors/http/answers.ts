@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Found, ObjectReader } from '../../objects/object-reader.js';
+import type { ObjectReader, Sendable } from '../../objects/object-reader.js';
 import type { Written } from '../../objects/object-writer.js';
 import type { ByteRange } from '../../storage/blobs/blob-store.js';
 import { etagOf } from '../../storage/catalog/stored-object.js';
@@ -10,7 +10,7 @@ import { rangeOf } from './request-headers.js';
 
 export async function sendObject(
   reader: ObjectReader,
-  found: Found<'read'>,
+  found: Sendable,
   { headers }: FastifyRequest,
   reply: FastifyReply,
   more?: OutgoingHttpHeaders,
@@ -29,7 +29,7 @@ export async function sendObject(
 /** `head` describes the whole object. */
 export function sendContent(
   reader: ObjectReader,
-  found: Found<'read'>,
+  found: Sendable,
   range: ByteRange | undefined,
   reply: FastifyReply,
   head: OutgoingHttpHeaders,

@@ -33,7 +33,7 @@ export function capabilityHolder(
   point: EnforcementPoint,
   settings: ServiceSettings,
   placement: Placement,
-  kindOf: (request: FastifyRequest) => Pick<DataRequest, 'when' | 'operation'>,
+  kindOf: (request: FastifyRequest) => Pick<DataRequest, 'when' | 'operation' | 'lists'>,
 ): AccessRule<Admitted | Relayed> {
   const own = new URL(settings.url);
   const scheme = own.protocol === 'https:' ? 'https' : 'http';
@@ -43,9 +43,9 @@ export function capabilityHolder(
     async authenticate(request: FastifyRequest) {
       const { method, url, headers, socket } = request;
       const target = parseTarget(method, url);
-      const { when, operation } = kindOf(request);
+      const { when, operation, lists } = kindOf(request);
       // It would be recorded as a listing.
-      if (target.listing && when !== undefined && operation !== 'list')
+      if (target.listing && when !== undefined && !lists)
         throw new Problem('invalid_request', `A listing takes no ${when}. Put the object's name in the path.`);
       const elsewhere = placement.elsewhere(target.namespace);
       const isDav = speaksWebDav(request);
@@ -63,7 +63,7 @@ export function capabilityHolder(
           door: isDav ? 'webdav' : 'rest',
           namespace: target.namespace,
           name: target.name,
-          operation: target.listing ? 'list' : operation,
+          operation: target.listing && !lists ? 'list' : operation,
         }),
         headers['hansa-identity']?.toString(),
       );

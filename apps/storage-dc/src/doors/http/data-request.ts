@@ -10,6 +10,8 @@ export interface DataRequest {
   /** A further condition, for a kind that comes before the one that takes the rest. */
   only?: (request: FastifyRequest) => boolean;
   operation: Visit['operation'];
+  /** With a `when`: it may be asked of the namespace, with a listing's query. */
+  lists?: true;
   handle(admitted: Admitted, request: FastifyRequest, reply: FastifyReply): Promise<void>;
 }
 

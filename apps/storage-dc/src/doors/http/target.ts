@@ -7,6 +7,8 @@ const MAX_PAGE = 1000;
 /** WebDAV's methods that may be asked of the namespace as a folder. */
 const ON_NAMESPACE = new Set(['PROPFIND', 'PROPPATCH', 'MKCOL', 'LOCK', 'UNLOCK']);
 const DATA_PATH = /^\/data\/([^/]+)\/([^/]+)(?:\/(.*))?$/;
+const LISTS = /(?:^|&)(?:list|conflicts)(?:[=&]|$)/;
+const LISTS_KEPT = /(?:^|&)(?:trash|versions)(?:[=&]|$)/;
 
 const listingQuerySchema = z.object({
   prefix: z
@@ -53,7 +55,7 @@ export function parseTarget(method: string, url: string): Target {
     throw new Problem('invalid_name', 'The path names no namespace. Use /data/DOMAIN/NAMESPACE/OBJECT.');
   }
   const namespace = namespaceOf(domain, bucket);
-  const lists = /(?:^|&)(?:list|conflicts)(?:[=&]|$)/.test(query);
+  const lists = LISTS.test(query) || (object === '' && LISTS_KEPT.test(query));
   if (object !== '' && !lists) return { namespace, name: parseObjectName(percentDecoded(object)) };
   if (object === '' && !lists && ON_NAMESPACE.has(method)) return { namespace, name: '' };
   if (object !== '' || !lists || method !== 'GET') {
@@ -62,11 +64,15 @@ export function parseTarget(method: string, url: string): Target {
       'Name an object, or list with GET /data/DOMAIN/NAMESPACE/?list&prefix=PREFIX.',
     );
   }
+  const listing = parseListingQuery(query);
+  return { namespace, name: listing.prefix, listing };
+}
+
+export function parseListingQuery(query: string): ListingQuery {
   // URLSearchParams would quietly replace bytes that are not UTF-8.
   percentDecoded(query);
   const given = [...new URLSearchParams(query)].filter(([, value]) => value !== '');
-  const listing = validate(listingQuerySchema, Object.fromEntries(given), "The listing's query");
-  return { namespace, name: listing.prefix, listing };
+  return validate(listingQuerySchema, Object.fromEntries(given), "The listing's query");
 }
 
 /** The name in a `Destination` header, which is a path or a URL in the same namespace. */

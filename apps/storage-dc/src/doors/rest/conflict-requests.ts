@@ -14,6 +14,7 @@ export function conflictRequests(conflicts: Conflicts, reader: ObjectReader): Da
       method: 'GET',
       when: 'conflicts',
       operation: 'list',
+      lists: true,
       async handle({ permit, name, listing }, _request, reply) {
         const page = await conflicts.list(permit, name, listing?.cursor);
         const found = page.conflicts.map((conflict) => ({ ...objectJson(conflict), version: conflict.version }));

@@ -8,6 +8,7 @@ import type { DataRequest } from '../http/data-request.js';
 import { conflictRequests } from './conflict-requests.js';
 import { ObjectRequests } from './object-requests.js';
 import { operationRequests } from './operation-requests.js';
+import { TrashRequests } from './trash-requests.js';
 import { uploadRequests } from './upload-requests.js';
 
 /** All that the REST door answers. */
@@ -18,6 +19,7 @@ export class RestRequests {
     readonly plain: ObjectRequests,
     private readonly reader: ObjectReader,
     private readonly conflicts: Conflicts,
+    private readonly trash: TrashRequests,
     private readonly uploads: Uploads,
     private readonly joiner: UploadJoiner,
     private readonly operations: OperationRegistry,
@@ -27,6 +29,8 @@ export class RestRequests {
   byParameter(methods: readonly string[]): DataRequest[] {
     return [
       ...operationRequests(this.operations, methods),
+      // Before the conflicts, whose parameters these have too.
+      ...this.trash.kinds,
       ...conflictRequests(this.conflicts, this.reader),
       ...uploadRequests(this.uploads, this.joiner),
     ];

@@ -7,12 +7,13 @@ import { UploadsModule } from '../../objects/uploads/uploads.module.js';
 import { HttpModule } from '../http/http.module.js';
 import { ObjectRequests } from './object-requests.js';
 import { RestRequests } from './rest-requests.js';
+import { TrashRequests } from './trash-requests.js';
 import { WellKnownController } from './well-known.controller.js';
 
 @Module({
   imports: [EnforcementModule, HttpModule, ListingModule, ObjectsModule, OperationsModule, UploadsModule],
   controllers: [WellKnownController],
-  providers: [ObjectRequests, RestRequests],
+  providers: [ObjectRequests, RestRequests, TrashRequests],
   exports: [RestRequests],
 })
 export class RestModule {}

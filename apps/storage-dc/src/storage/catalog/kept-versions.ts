@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Database, Transaction } from '#database';
+import { Database, type Sql, Transaction } from '#database';
 import { FeedLog } from '#feed';
 import { Jobs } from '#service';
 import { Garbage } from '../blobs/garbage.js';
@@ -74,8 +74,8 @@ export class KeptVersions implements OnApplicationBootstrap {
     return true;
   }
 
-  find(tx: Transaction, { namespace, name, version }: Key): Promise<KeptVersion | undefined> {
-    return tx.row(`SELECT ${KEPT_COLUMNS} FROM kept WHERE namespace = $1 AND name = $2 AND version = $3`, [
+  find(sql: Sql, { namespace, name, version }: Key): Promise<KeptVersion | undefined> {
+    return sql.row(`SELECT ${KEPT_COLUMNS} FROM kept WHERE namespace = $1 AND name = $2 AND version = $3`, [
       namespace,
       name,
       version,
