@@ -140,8 +140,10 @@ describe('compress', () => {
     await rig.put('far', bytes);
     await compress('far');
     await damage('far', 500);
+    // Or the blob that was compressed would mend it.
+    await rig.sql(`UPDATE garbage SET sha256 = NULL`);
     expect((await rig.get('far', { headers: { range: 'bytes=-9' } })).bytes).toEqual(bytes.subarray(-9));
-    expect((await rig.get('far')).code).toBe('internal_error');
+    expect((await rig.get('far')).code).toBe('unavailable');
   });
 
   test('what is empty, incompressible, damaged or too large is left alone, with no file left over', async () => {
@@ -153,7 +155,7 @@ describe('compress', () => {
     const before = await rig.files('.');
     expect((await compress('empty')).json.storedSize).toBe(0);
     expect((await compress('noise')).json.storedSize).toBe(BLOCK);
-    expect((await compress('rotten')).code).toBe('internal_error');
+    expect((await compress('rotten')).code).toBe('unavailable');
     expect((await compress('large')).code).toBe('limit_exceeded');
     expect((await compress('noise', { headers: { 'if-match': '"other"' } })).code).toBe('precondition_failed');
     expect(await rig.files('.')).toEqual(before);

@@ -23,7 +23,7 @@ import {
   replicationTopic,
 } from './published-state.js';
 import { isLocal, looseOf, type StoredObject } from './stored-object.js';
-import { wantBlobs } from './wanted-blobs.js';
+import { reconsiderWants, wantBlobs } from './wanted-blobs.js';
 
 /** What becomes of one name. */
 export interface Edit {
@@ -136,6 +136,7 @@ export class CatalogWriter implements OnModuleInit {
       if (loose && ![...next.versions, ...kept].some(({ blob }) => blob === loose.blob))
         await this.garbage.release(tx, namespace, loose, source);
     }
+    if (!held.versions.every(isLocal)) await reconsiderWants(tx, namespace, name);
     const value = publishedStateSchema.parse(next);
     await this.feed.publish(tx, [{ topic: replicationTopic(namespace), key: OBJECT_KEY_PREFIX + name, value }]);
     await this.quotas.charge(tx, namespace, { bytes: bytesOf(next) - bytesOf(held), objects });

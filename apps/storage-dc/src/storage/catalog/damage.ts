@@ -2,7 +2,7 @@ import type { Database } from '#database';
 import type { Content } from '../blobs/stored-content.js';
 import { lockName, withNames } from './name-locks.js';
 import { VERSION_TABLES } from './name-rows.js';
-import { BLOBS_WANTED, wantBlobs } from './wanted-blobs.js';
+import { BLOBS_WANTED, reconsiderWants, wantBlobs } from './wanted-blobs.js';
 
 /** Each takes a lock, and PostgreSQL has room for only so many. */
 const NAMES_AT_ONCE = 50;
@@ -33,7 +33,7 @@ export async function markDamage(database: Database, blob: string, damaged: bool
             damaged,
           ]);
         }
-        if (damaged) await wantBlobs(tx, row.namespace, [row]);
+        await (damaged ? wantBlobs(tx, row.namespace, [row]) : reconsiderWants(tx, row.namespace, row.name));
       }
       tx.afterCommit(() => database.signals.send(BLOBS_WANTED));
       return rows;

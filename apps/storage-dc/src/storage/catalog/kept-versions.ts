@@ -9,7 +9,7 @@ import { lockName, withNames } from './name-locks.js';
 import { GIVEN_VERSION, VERSION_COLUMNS, VERSION_VALUES } from './name-rows.js';
 import { KEPT_KEY_PREFIX, type PublishedKept, publishedKeptSchema, replicationTopic } from './published-state.js';
 import { isLocal, looseOf, OBJECT_COLUMNS, type StoredObject } from './stored-object.js';
-import { wantBlobs } from './wanted-blobs.js';
+import { reconsiderWants, wantBlobs } from './wanted-blobs.js';
 
 /** How a version ended. One that is `discarded` was a conflict version. */
 export type Ending = 'deleted' | 'overwritten' | 'discarded';
@@ -161,6 +161,7 @@ export class KeptVersions implements OnApplicationBootstrap {
       [namespace, name, version],
     );
     if (!gone) return undefined;
+    if (!isLocal(gone)) await reconsiderWants(tx, namespace, name);
     const loose = looseOf(gone);
     if (loose) await this.garbage.release(tx, namespace, loose);
     await this.quotas.charge(tx, namespace, { keptBytes: -gone.size });

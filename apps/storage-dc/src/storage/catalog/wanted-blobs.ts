@@ -16,3 +16,11 @@ export async function wantBlobs(
     );
   }
 }
+
+/** A version that lacked its content no longer does, or has gone. What was given up for lost is looked at again. */
+export async function reconsiderWants(tx: Transaction, namespace: string, name: string): Promise<void> {
+  await tx.rows('UPDATE wanted_blobs SET retry_at = now() WHERE namespace = $1 AND name = $2 AND denials > 0', [
+    namespace,
+    name,
+  ]);
+}

@@ -48,7 +48,7 @@ it('removes an orphan after its grace, and nothing else', async () => {
 it('leaves the blob of a write that is about to commit', async () => {
   const garbage = rig.provider(Garbage);
   const keep = garbage.keepUnclaimed.bind(garbage);
-  const paused = jest.spyOn(garbage, 'keepUnclaimed').mockImplementationOnce((staged) => keep(staged).then(collect));
+  const paused = jest.spyOn(garbage, 'keepUnclaimed').mockImplementationOnce((...call) => keep(...call).then(collect));
   await rig.put('racing', 'still here');
   expect(paused).toHaveBeenCalled();
   expect((await rig.get('racing')).text).toBe('still here');

@@ -7,14 +7,13 @@ import { Scrubber } from '../../../../../apps/storage-dc/src/storage/scrubbing/s
 import { eventually, http, startDomain } from '../../../../harness/index.js';
 import { bytesOf, sha256 } from '../blobs/contract.js';
 
-const TEXT = Buffer.alloc(600_000, 'hansa ');
 const contents = {
   flipped: bytesOf(300_000, 1),
   cut: bytesOf(300_000, 2),
   gone: bytesOf(9, 3),
   sound: bytesOf(9, 4),
-  member: TEXT,
-  index: TEXT,
+  member: Buffer.alloc(600_000, 'hansa '),
+  index: Buffer.alloc(600_000, 'asnah '),
 };
 let south, at, directory;
 
