@@ -19,6 +19,7 @@ import { ledgerMigration } from './migrations/02-ledger.js';
 import { historyMigration } from './migrations/03-history.js';
 import { restoresMigration } from './migrations/04-restores.js';
 import { safekeepingMigration } from './migrations/05-safekeeping.js';
+import { DeletionModule } from './namespaces/deletion/deletion.module.js';
 import { Namespace } from './namespaces/namespace.entity.js';
 import { NamespacesModule } from './namespaces/namespaces.module.js';
 import { ReplicasModule } from './namespaces/replicas/replicas.module.js';
@@ -76,6 +77,7 @@ export async function startSecurityManager(
       AuditModule,
       ReportsModule,
       ReplicasModule,
+      DeletionModule,
       ReviewsModule,
       RevocationModule,
       ShareLinksModule,

@@ -19,6 +19,9 @@ import { StorageDcConfiguration, type StorageDcOptions, storageDcOptionsSchema }
 import { StorageModule } from './storage/storage.module.js';
 
 export { BLOB_REMOVAL_LOCK } from './storage/blobs/garbage.js';
+export { readStoreMark } from './storage/blobs/open-blob-store.js';
+export { adoptionCode, type Mark, standingOf } from './storage/blobs/store-mark.js';
+export { reserveOf } from './storage/room/disk-room.js';
 export { storageDcOptionsSchema, type StorageDcOptions };
 
 export const storageDcMigrations = [

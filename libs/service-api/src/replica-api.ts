@@ -29,6 +29,8 @@ export const placementEntrySchema = z.object({
   trashSeconds: z.int().min(0).default(0),
   /** Changes whenever the Security Manager wants to hear from the replicas afresh. */
   placedAt: z.string().optional(),
+  /** The word to erase it for good, for every DC that holds any of it. */
+  erasedAt: z.string().nullish(),
   /** The generations of replicas that finished draining. */
   released: z.array(z.string()),
 });

@@ -162,6 +162,38 @@ describeWithBrowser('administering two domains in the console', () => {
     await inspect(atSouth, 'namespaces');
   });
 
+  test('a namespace gets copies and a trash, is deleted by typing its name, and comes back', async () => {
+    const read = async () =>
+      (await south.gql('securityManager', '{ namespace(name: "fedstore") { copies trashDays } }')).namespace;
+    await rowOf(atSouth, 'Namespaces', 'fedstore').getByRole('link').click();
+    await press(atSouth, 'Set the copies');
+    await fill(atSouth, { Copies: '2' });
+    await submit(atSouth, 'Save');
+    await press(atSouth, 'Set the trash');
+    await fill(atSouth, { Days: '5' });
+    await submit(atSouth, 'Save');
+    await press(atSouth, 'Delete');
+    expect(await atSouth.getByRole('dialog').getByRole('button', { name: 'Delete' }).isDisabled()).toBe(true);
+    await fill(atSouth, { 'Type fedstore to confirm': 'fedstore' });
+    await inspect(atSouth, 'namespace-deleting');
+    await submit(atSouth, 'Delete');
+    await atSouth.getByText('Nothing in it is served.').waitFor();
+    expect(await read()).toBeNull();
+    await inspect(atSouth, 'namespace-deleted');
+    await press(atSouth, 'Undelete');
+    await submit(atSouth, 'Undelete');
+    expect(await read()).toEqual({ copies: 2, trashDays: 5 });
+  });
+
+  test("a replica's troubles are shown as text", async () => {
+    await south.stop('dc2');
+    const told = { troubles: [`No replica has a sound copy of a version of ${HOSTILE}.`], lostContents: 1 };
+    await south.sql('securityManager', `UPDATE placements SET report = report || $1 WHERE dc = 'dc2'`, [told]);
+    await atSouth.getByRole('status').filter({ hasText: HOSTILE }).waitFor();
+    await inspect(atSouth, 'namespace-trouble');
+    await south.start('dc2');
+  });
+
   test('a DC enrols with the token that the console shows, and is retired', async () => {
     await go(atSouth, 'Storage DCs');
     await press(atSouth, 'Add a DC');

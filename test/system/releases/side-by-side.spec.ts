@@ -120,6 +120,29 @@ for (const { number, commit } of listReleases()) {
       expect(bytes.equals(content)).toBe(true);
     });
 
+    test("today's command manages the release's namespaces, and says what that cannot do", async () => {
+      const admin = as('admin', 'released', 'today');
+      expect(await admin('namespace show store')).toMatchObject({ name: 'store@released.example' });
+      expect(await admin('namespace list')).toHaveLength(1);
+      expect(await admin('namespace place store dc1 dc2', `who-can ${storeOf('released')}`, 'dc list')).toHaveLength(2);
+      await expect(admin('namespace copies store 2')).rejects.toMatchObject({
+        message: expect.stringContaining('earlier release'),
+      });
+    });
+
+    test("the release's DC gets no namespace with two copies, and stops serving one that is deleted", async () => {
+      const admin = as('admin', 'today');
+      await eventually(async () => expect((await admin('dc list'))[1].earlierRelease).toBe(true));
+      await expect(admin('namespace copies store 2')).rejects.toMatchObject({ code: 'conflict' });
+      const credential = await admin('grant add store public --ops read', `credential get ${storeOf('today')}`);
+      const url = `http://127.0.0.1:${REPLICA_PORT.today}/data/today.example/store/content`;
+      const reads = [{}, { token: bearerToken(credential) }].map((options) => () => stage.ok(url, options));
+      await admin('namespace delete store --confirm store');
+      for (const read of reads) await expect(read()).rejects.toThrow();
+      await admin('namespace undelete store');
+      for (const read of reads) expect((await read()).bytes.equals(content)).toBe(true);
+    });
+
     test("the release's domain is upgraded in place, and serves what it stored", async () => {
       await stage.stop('released');
       await on('today').serve('released');

@@ -33,7 +33,9 @@ export class NamespaceRights {
   /** Gives the namespace's full name. */
   async authorize(session: Session, right: NamespaceRight, text: string): Promise<string> {
     const namespace = this.fullName(text);
-    requireNamespaceRight(session, right, namespace, await this.ownersOf(namespace));
+    const { owners, deleted } = await this.services.call(READ_OWNERS, { namespace });
+    requireNamespaceRight(session, right, namespace, deleted?.owners ?? owners);
+    if (deleted) throw new Problem('not_found', deleted.detail);
     // Otherwise a banned owner could lift the ban, or make the namespace public.
     if (
       right === 'manage' &&

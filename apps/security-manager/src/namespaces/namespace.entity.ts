@@ -31,5 +31,17 @@ export class Namespace {
   createdAt!: Date;
 
   @DeleteDateColumn({ type: 'timestamptz', name: 'deleted_at' })
+  @Field(() => GraphQLISODateTime, { nullable: true, description: 'When it was deleted, and stopped being served.' })
   deletedAt!: Date | null;
+
+  @Column('timestamptz', { name: 'erase_after', nullable: true })
+  @Field(() => GraphQLISODateTime, {
+    nullable: true,
+    description: 'When its grace period ends. A restore of the domain clears it, until it is deleted again.',
+  })
+  eraseAfter!: Date | null;
+
+  @Column('timestamptz', { name: 'erased_at', nullable: true })
+  @Field(() => GraphQLISODateTime, { nullable: true, description: 'When its DCs were told to erase it.' })
+  erasedAt!: Date | null;
 }

@@ -1,7 +1,8 @@
 import { Body, Controller, HttpCode, Post } from '@nestjs/common';
 import { validate } from '#problem';
 import { Access } from '#service';
-import { fromService, READ_OWNERS } from '#service-api';
+import { fromService, type Ownership, READ_OWNERS } from '#service-api';
+import { describeDeletion } from '../storage/placement/deletion.js';
 import { NamespacesService } from './namespaces.service.js';
 
 @Controller()
@@ -11,8 +12,10 @@ export class NamespacesController {
   @Post(READ_OWNERS.path)
   @HttpCode(200)
   @Access(fromService('aas'))
-  async readOwners(@Body() body: unknown): Promise<{ owners: string[] | null }> {
+  async readOwners(@Body() body: unknown): Promise<Ownership> {
     const { namespace } = validate(READ_OWNERS.request, body, 'The request');
-    return { owners: (await this.service.find(namespace))?.owners ?? null };
+    const found = await this.service.find(namespace, 'or deleted');
+    if (!found?.deletedAt) return { owners: found?.owners ?? null };
+    return { owners: null, deleted: { owners: found.owners, detail: describeDeletion(namespace, found) } };
   }
 }

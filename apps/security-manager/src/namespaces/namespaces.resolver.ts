@@ -1,5 +1,6 @@
 import {
   Args,
+  ArgsType,
   Context,
   Field,
   ID,
@@ -24,6 +25,12 @@ const OWNERS = `Up to ${MAX_OWNERS} of this domain's \`user:â€¦\` and \`group:â€
 
 @ObjectType({ description: 'A page of namespaces.' })
 class NamespacePage extends PageOf(Namespace) {}
+
+@ArgsType()
+class NamespacesArgs extends SearchArgs {
+  @Field(() => Boolean, { nullable: true, description: 'Also those that are deleted, until every DC has erased them.' })
+  includeDeleted?: boolean | null;
+}
 
 @InputType({ description: 'A new namespace.' })
 class CreateNamespaceInput implements NewNamespace {
@@ -72,8 +79,10 @@ export class NamespacesResolver {
   async namespace(
     @Caller() session: Session,
     @Args('name', { description: 'The name, short or in full.' }) name: string,
+    @Args('includeDeleted', { type: () => Boolean, nullable: true, description: 'Even if it is deleted.' })
+    includeDeleted?: boolean | null,
   ): Promise<Namespace | null> {
-    const namespace = await this.service.find(name);
+    const namespace = await this.service.find(name, includeDeleted ? 'or deleted' : 'live');
     return namespace && hasNamespaceRight(session, 'read', namespace.owners) ? namespace : null;
   }
 
@@ -81,8 +90,8 @@ export class NamespacesResolver {
     description: 'Those that the caller owns, by name. Administrators and auditors see all.',
   })
   @Access(signedIn)
-  namespaces(@Caller() session: Session, @Args() args: SearchArgs): Promise<Page<Namespace>> {
-    return this.service.list(session, args);
+  namespaces(@Caller() session: Session, @Args() args: NamespacesArgs): Promise<Page<Namespace>> {
+    return this.service.list(session, args, args.includeDeleted ? 'or deleted' : 'live');
   }
 
   @Mutation(() => Namespace, { description: 'Creates a namespace, and waits for its reachable DCs to learn of it.' })

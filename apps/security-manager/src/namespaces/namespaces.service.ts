@@ -9,6 +9,7 @@ import {
   FIND_MISSING_PRINCIPALS,
   hasNamespaceRight,
   hasRole,
+  type NamespaceRight,
   OwnServices,
   READ_REACH,
   requireNamespaceRight,
@@ -19,6 +20,7 @@ import { ReviewsService } from '../ledger/reviews/reviews.service.js';
 import { DcProcesses } from '../storage/dcs/dc-processes.js';
 import { parseDcId } from '../storage/dcs/dcs.service.js';
 import { NamespaceKeys } from '../storage/keys/namespace-keys.js';
+import { deletionOf, describeDeletion } from '../storage/placement/deletion.js';
 import { Placements } from '../storage/placement/placements.js';
 import { Namespace } from './namespace.entity.js';
 
@@ -27,6 +29,8 @@ export interface NewNamespace {
   owners?: string[] | null;
   dcs?: string[] | null;
 }
+
+export type Which = 'live' | 'or deleted';
 
 const NEW_TRASH_DAYS = 30;
 export const MAX_OWNERS = 100;
@@ -47,20 +51,31 @@ export class NamespacesService {
     return canonicalNamespace(lowerAscii(text), this.settings.domain);
   }
 
-  find(text: string): Promise<Namespace | null> {
-    return this.database.manager.findOneBy(Namespace, { name: this.fullName(text) });
+  find(text: string, which: Which = 'live'): Promise<Namespace | null> {
+    return this.database.manager.findOne(Namespace, {
+      where: { name: this.fullName(text) },
+      withDeleted: which !== 'live',
+    });
+  }
+
+  /** Only those who have the right are told that it is deleted. */
+  async require(session: Session, right: NamespaceRight, text: string, which: Which = 'live'): Promise<Namespace> {
+    const name = this.fullName(text);
+    const found = await this.find(name, 'or deleted');
+    requireNamespaceRight(session, right, name, found?.owners ?? null);
+    if (!found) throw new Error('A right was found to a namespace that does not exist.');
+    if (found.deletedAt && which === 'live') throw new Problem('not_found', describeDeletion(name, found));
+    return found;
   }
 
   /** For its owners, administrators and auditors. */
-  async readable(session: Session, text: string): Promise<Namespace> {
-    const name = this.fullName(text);
-    requireNamespaceRight(session, 'read', name, (await this.find(name))?.owners ?? null);
-    return this.database.manager.findOneByOrFail(Namespace, { name });
+  readable(session: Session, text: string, which?: Which): Promise<Namespace> {
+    return this.require(session, 'read', text, which);
   }
 
   /** An administrator, or an owner who is not banned. One who is could otherwise name an owner to lift the ban. */
-  async requireManager(session: Session, namespace: string): Promise<void> {
-    requireNamespaceRight(session, 'manage', namespace, (await this.find(namespace))?.owners ?? null);
+  async requireManager(session: Session, namespace: string, which?: Which): Promise<void> {
+    await this.require(session, 'manage', namespace, which);
     if (hasRole(session, 'administrator')) return;
     const { bans } = await this.services.call(READ_REACH, { principal: session.user, namespace });
     if (bans.some((ban) => (ban.namespace ?? namespace) === namespace))
@@ -70,18 +85,24 @@ export class NamespacesService {
       );
   }
 
-  list(session: Session, args: SearchArgs): Promise<Page<Namespace>> {
+  list(session: Session, args: SearchArgs, which: Which): Promise<Page<Namespace>> {
     const query = this.database.manager.createQueryBuilder(Namespace, 'namespace');
     if (!hasRole(session, 'administrator', 'auditor')) {
       query.where('namespace.owners && :principals', { principals: [session.user, ...session.groups] });
     }
+    if (which !== 'live')
+      query
+        .withDeleted()
+        .andWhere(
+          '(namespace.erased_at IS NULL OR namespace.name IN (SELECT placed.namespace FROM placements AS placed))',
+        );
     return paginate(query, args, { by: 'name', searchIn: ['name'] });
   }
 
   /** Which part of the ledger a user sees: everyone's entries where they may read, and otherwise their own. */
   async ledgerView(session: Session, text?: string | null): Promise<{ namespace?: string; subject?: string }> {
     const namespace = text == null ? undefined : this.fullName(text);
-    const found = namespace === undefined ? null : await this.find(namespace);
+    const found = namespace === undefined ? null : await this.find(namespace, 'or deleted');
     const seesAll = hasNamespaceRight(session, 'read', found?.owners ?? []);
     return { ...(namespace && { namespace }), ...(!seesAll && { subject: session.user }) };
   }
@@ -103,7 +124,13 @@ export class NamespacesService {
          ON CONFLICT DO NOTHING RETURNING 1`,
         [name, owners],
       );
-      if (!created) throw new Problem('already_exists', `The name ${name} is taken. Choose another.`);
+      if (!created) {
+        const deletion = await deletionOf(tx, name);
+        const why = deletion.deletedAt
+          ? `${describeDeletion(name, deletion)} A name is never given out again.`
+          : `The name ${name} is taken.`;
+        throw new Problem('already_exists', `${why} Choose another.`);
+      }
       await this.keys.add(tx, name);
       const dcs = await this.placements.placeNew(tx, name, named);
       await recordChange(tx, { actor, action: 'namespace.create', target: name, details: { owners, dcs } });
@@ -122,6 +149,7 @@ export class NamespacesService {
       await markDue(tx, [{ kind: 'namespace', id: name }]);
       const namespace = await tx.manager.findOneOrFail(Namespace, {
         where: { name },
+        withDeleted: true,
         lock: { mode: 'for_no_key_update' },
       });
       requireNamespaceRight(session, 'manage', name, namespace.owners);

@@ -1,5 +1,5 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { SYSTEM } from '#audit/journal';
+import { recordChange, SYSTEM } from '#audit/journal';
 import { Database } from '#database';
 import { Revoker } from '../ledger/revoker.js';
 
@@ -19,11 +19,17 @@ export class AfterRestore implements OnModuleInit {
       // The lost time used tags that are unknown here, and DCs may hold them as floors. The clock is past them all, even
       // when one backup is restored twice.
       await tx.rows('UPDATE namespaces SET tag = greatest(tag + 1, (extract(epoch FROM now()) * 1000)::bigint)');
-      for (const { name } of await tx.rows<{ name: string }>('SELECT name FROM namespaces WHERE deleted_at IS NULL')) {
+      for (const { name } of await tx.rows<{ name: string }>('SELECT name FROM namespaces WHERE erased_at IS NULL')) {
         if (revoke) await this.revoker.revokeNamespace(tx, SYSTEM, name);
         // Even when credentials are kept, those that the ledger lacks now end with the last one that it has.
         await this.revoker.rotateKey(tx, SYSTEM, name, revoke);
       }
+      // A deletion may have been undone in the lost time, so none goes ahead until it is confirmed again.
+      const held = await tx.rows<{ name: string }>(
+        'UPDATE namespaces SET erase_after = NULL WHERE erase_after IS NOT NULL AND erased_at IS NULL RETURNING name',
+      );
+      for (const { name } of held)
+        await recordChange(tx, { actor: SYSTEM, action: 'namespace.holdErasure', target: name });
       if (revoke) await tx.rows('UPDATE dcs SET token_expires_at = now() WHERE enrolled_at IS NULL');
     });
   }

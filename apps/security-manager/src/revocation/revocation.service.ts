@@ -3,15 +3,7 @@ import { handlesOf, parseChain } from '#capability';
 import { Database, Transaction } from '#database';
 import { unixNow } from '#federation';
 import { Problem } from '#problem';
-import {
-  hasNamespaceRight,
-  hasRole,
-  IDENTIFY,
-  OwnServices,
-  requireNamespaceRight,
-  type Session,
-  type Standing,
-} from '#service-api';
+import { hasNamespaceRight, hasRole, IDENTIFY, OwnServices, type Session, type Standing } from '#service-api';
 import { Holders, type Possession } from '../issuing/links/holders.js';
 import { findShareLink } from '../issuing/share-links/share-link-store.js';
 import { lockLedger } from '../ledger/due.js';
@@ -19,6 +11,7 @@ import { checkRoomUnder, findLink, type KnownLink } from '../ledger/link-store.j
 import { LONGEST_CREDENTIAL_SECONDS, Revoker } from '../ledger/revoker.js';
 import { NamespacesService } from '../namespaces/namespaces.service.js';
 import { DcProcesses } from '../storage/dcs/dc-processes.js';
+import { describeDeletion } from '../storage/placement/deletion.js';
 
 export interface Enforcement {
   pendingDcs: string[];
@@ -76,7 +69,7 @@ export class RevocationService {
 
   async bySession(session: Session, name: LinkName): Promise<Enforcement> {
     const link = await this.resolve(name);
-    const owners = link && (await this.namespaces.find(link.namespace))?.owners;
+    const owners = link && (await this.namespaces.find(link.namespace, 'or deleted'))?.owners;
     if (!link || !owners) throw notYours();
     const manages = hasNamespaceRight(session, 'manage', owners);
     if (!manages && link.standing?.subject !== session.user && !(await this.passedOn(link, session.user)))
@@ -95,8 +88,10 @@ export class RevocationService {
     text: string,
     work: (tx: Transaction, namespace: string) => Promise<void>,
   ): Promise<Enforcement> {
-    const namespace = this.namespaces.fullName(text);
-    requireNamespaceRight(session, 'manage', namespace, (await this.namespaces.find(namespace))?.owners ?? null);
+    // Also in a grace period, so that what has leaked does not come back with the namespace.
+    const found = await this.namespaces.require(session, 'manage', text, 'or deleted');
+    const namespace = found.name;
+    if (found.erasedAt) throw new Problem('not_found', describeDeletion(namespace, found));
     await this.database.transaction((tx) => work(tx, namespace));
     return this.processes.pendingFor([namespace]);
   }

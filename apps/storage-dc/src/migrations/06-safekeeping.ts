@@ -70,6 +70,9 @@ export const safekeepingMigration = migration(
      PRIMARY KEY (namespace, dc, digest)
    );
 
+   -- Namespaces that the Security Manager has said to erase. The word is the time at which it decided that.
+   CREATE TABLE erasures (namespace text COLLATE "C" PRIMARY KEY, word text NOT NULL, finished boolean NOT NULL);
+
    ALTER TABLE sealed_namespaces
      ADD stage text NOT NULL DEFAULT 'checking',
      -- The last digest that the other replicas have read and found sound.

@@ -7,9 +7,12 @@ import { Placement } from '../control/placement/placement.js';
 import { namespaceLock } from '../storage/catalog/name-locks.js';
 import { replicationTopic } from '../storage/catalog/published-state.js';
 import { Eraser } from './eraser.js';
+import { Erasures } from './erasures.js';
 import { HandOver, type Sealed } from './hand-over.js';
 
 const STEP_MS = 1000;
+const FORGOTTEN_ERASURE =
+  'It erased this namespace on a word that a restore has made the Security Manager forget. Delete it again, or restore this DC too.';
 
 /** A namespace leaves this DC: it is sealed, handed over, and forgotten once the Security Manager has heard of that. */
 @Injectable()
@@ -23,6 +26,7 @@ export class Departures implements OnApplicationBootstrap {
     private readonly feed: FeedLog,
     private readonly handOver: HandOver,
     private readonly eraser: Eraser,
+    private readonly erasures: Erasures,
     private readonly jobs: Jobs,
   ) {}
 
@@ -42,6 +46,13 @@ export class Departures implements OnApplicationBootstrap {
     namespace: string,
     { state, generation }: Replica,
   ): Promise<Pick<ReplicaReport, 'final' | 'handedOver'> & { trouble?: string }> {
+    const erasure = await this.erasures.of(namespace);
+    if (erasure && (!erasure.finished || this.placement.erasedAt(namespace) !== undefined)) {
+      this.followed.delete(namespace);
+      // Only a Security Manager that still means it may take this for the end of a drain.
+      const isDone = erasure.finished && this.placement.erasedAt(namespace) === erasure.word;
+      return isDone ? { final: await this.feed.head(replicationTopic(namespace)) } : {};
+    }
     if (this.followed.get(namespace) !== generation) {
       await this.database.transaction(async (tx) => {
         // Waits for the writes in progress, so that none commits after the end of the feed has been read.
@@ -54,7 +65,8 @@ export class Departures implements OnApplicationBootstrap {
       this.followed.set(namespace, generation);
       this.job?.hasten();
     }
-    if (state !== 'draining') return {};
+    if (state !== 'draining')
+      return erasure && (await this.eraser.someNames(namespace, 1)).length === 0 ? { trouble: FORGOTTEN_ERASURE } : {};
     const sealed = await this.database.row<Sealed>(
       'SELECT * FROM sealed_namespaces WHERE namespace = $1 AND generation = $2',
       [namespace, generation],

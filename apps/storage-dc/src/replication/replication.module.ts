@@ -5,6 +5,7 @@ import { Contents } from './contents.js';
 import { Copies } from './copies.js';
 import { Departures } from './departures.js';
 import { Eraser } from './eraser.js';
+import { Erasures } from './erasures.js';
 import { HandOver } from './hand-over.js';
 import { RecentUse } from './recent-use.js';
 import { Repairs } from './repairs.js';
@@ -24,6 +25,7 @@ import { Words } from './words.js';
     Copies,
     Departures,
     Eraser,
+    Erasures,
     HandOver,
     RecentUse,
     Repairs,

@@ -4,10 +4,12 @@ import { GrantEnds } from './grant-ends.js';
 import { Grantees } from './grantees.js';
 import { GrantsResolver } from './grants.resolver.js';
 import { GrantsService } from './grants.service.js';
+import { PolicyErasuresController } from './policy-erasures.controller.js';
 import { PublicRules } from './public-rules.js';
 
 @Module({
   imports: [TrustModule],
+  controllers: [PolicyErasuresController],
   providers: [Grantees, GrantsService, GrantsResolver, GrantEnds, PublicRules],
   exports: [Grantees, PublicRules],
 })

@@ -48,7 +48,8 @@ export class Explainer {
     const ban = await this.bans.find(standing, namespace);
     if (ban) return { outcome: 'refused', summary: describeBan(ban), ban, reasons: [] };
 
-    const owning = ((await this.rights.ownersOf(namespace)) ?? []).flatMap((owner) => reach.paths.get(owner) ?? []);
+    const owners = await this.rights.ownersOf(namespace);
+    const owning = (owners ?? []).flatMap((owner) => reach.paths.get(owner) ?? []);
     if (owning.some(({ confirmed }) => confirmed)) {
       const reasons = owning.map((path): Reason => ({ kind: 'ownership', ...path }));
       return { outcome: 'allowed', summary: `${may}, as an owner of ${namespace}.`, reasons };
@@ -61,6 +62,8 @@ export class Explainer {
       summary: notGranted(reach.belief, namespace).message,
       reasons: [],
     };
+    // A deleted namespace keeps its grants through the grace period.
+    if (!owners) return refused;
     try {
       if (await this.external.decide(reach.belief, namespace, asked)) {
         return { outcome: 'allowed', summary: `${may}, says the decision point of ${namespace}.`, reasons: [] };

@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { findDomain, formatRemote, parseRemote, Problem } from '#client';
 import { parseNamespace } from '#names';
-import { type Values, Api } from '../../program/graphql/api.js';
+import { type Values, Api, newer } from '../../program/graphql/api.js';
 import { define } from '../../program/graphql/define.js';
 import { type Layout, formatTable, textOf, time } from '../../program/graphql/layout.js';
 import { formatSelector, instant } from '../selector-options.js';
@@ -21,7 +21,7 @@ import {
 
 const BANS = 'bans { principal namespace reason }';
 const REPORT = `accessReport(namespace: $namespace, path: $path, at: $at) {
-  namespace path kind exists at ${GAPS} ${BANS} links { ${LINK} } people { user ${COVERAGE} through }
+  namespace path kind exists at ${newer('deletedAt')} ${GAPS} ${BANS} links { ${LINK} } people { user ${COVERAGE} through }
   principals { principal ${COVERAGE} rules { grant ${COVERAGE} ${OBJECTS} until } domains { domain status count people { user groups } } } }`;
 const REACH = `reachReport(principal: $principal, namespace: $namespace) {
   principal ${GAPS} ${BANS} links { ${LINK} } rules { namespace grant operations ${OBJECTS} until path confirmed } }`;
@@ -93,6 +93,10 @@ export function whoCanCommand(): Command {
     async (api, given) => {
       const json = await api.query<Answer>(REPORT, given);
       const subject = formatRemote({ namespace: textOf(json.namespace), name: textOf(json.path) });
+      if (json.deletedAt) {
+        const since = `The namespace was deleted at ${time('deletedAt')(json)}. Ask about an earlier time with --at.`;
+        return { json, lines: [`${subject} at ${time('at')(json)}`, `Nobody has access. ${since}`] };
+      }
       const tree = treeLines(rowsOf(json.links));
       return {
         json,

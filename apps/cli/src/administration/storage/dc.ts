@@ -1,7 +1,8 @@
 import { Command, Option } from 'commander';
-import type { Values } from '../../program/graphql/api.js';
+import { newer, type Values } from '../../program/graphql/api.js';
 import { change, family, list } from '../../program/graphql/define.js';
 import { words } from '../../program/graphql/layout.js';
+import { checkHaste, HASTE, hasteOptions } from './haste.js';
 
 const service = 'securityManager';
 const DC = 'id state url operator lagSeconds processes { id reachable lastContactAt }';
@@ -9,8 +10,12 @@ const ENROLMENT = 'enrolmentToken expiresAt dc { id }';
 const TOKEN_LINES =
   '{enrolmentToken}\nIt works once, until {expiresAt}. Start the DC with it as dc.enrolmentToken, and with dc.id {id}.';
 
-export function forceOption(): Option {
-  return new Option('--force', 'do not wait for the other replicas: what only a dropped one holds is lost');
+function notesOn({ troubles = [], earlierRelease }: Values): string[] {
+  const troubled = new Set((troubles as string[]).map((trouble) => trouble.split('@')[0]));
+  return [
+    ...(troubled.size > 0 ? [`trouble in ${[...troubled].join(' ')}`] : []),
+    ...(earlierRelease ? ['earlier release: no trash, one copy'] : []),
+  ];
 }
 
 export function dcCommand(): Command {
@@ -43,7 +48,7 @@ export function dcCommand(): Command {
         about: 'List the DCs, with how far each is behind the others.',
         examples: ['hansa dc list'],
         field: 'dcs(PAGE)',
-        select: DC,
+        select: `${DC} ${newer('troubles earlierRelease')}`,
         columns: {
           DC: 'id',
           State: words('state'),
@@ -51,6 +56,7 @@ export function dcCommand(): Command {
           Operator: 'operator',
           Reachable: ({ processes }) => (processes as Values[]).some(({ reachable }) => reachable),
           Lag: ({ lagSeconds }) => (typeof lagSeconds === 'number' ? `${lagSeconds} s` : ''),
+          Notes: notesOn,
         },
       }),
       change({
@@ -58,8 +64,9 @@ export function dcCommand(): Command {
         usage: 'retire <id>',
         about: 'Drain every namespace from a DC. Switch it off once it is listed as retired.',
         examples: ['hansa dc retire dc2', 'hansa dc retire dc2 --force'],
-        options: [forceOption()],
-        mutation: `retireDc(dc: $id, force: $force) { ${DC} }`,
+        options: hasteOptions(),
+        derive: checkHaste,
+        mutation: `retireDc(dc: $id, ${HASTE}) { ${DC} }`,
         done: ({ state }) =>
           state === 'RETIRED'
             ? '{id} is retired, and can be switched off.'

@@ -1,6 +1,6 @@
 import { type Client, type DomainLocation, graphql } from '#client';
 import { quote } from '#names';
-import { Problem } from '#problem';
+import { isProblem, Problem } from '#problem';
 
 export type Service = keyof DomainLocation['services'];
 /** A command's arguments and options, an operation's variables, or an object that a service gave. */
@@ -25,15 +25,20 @@ const PAGE_ARGUMENTS = `first: ${PAGE_SIZE}, after: $after`;
 
 /** A variable has one type wherever it is used. Any other is a String. */
 const VARIABLE_TYPES: Record<string, string> = {
+  acceptLoss: 'Boolean',
   at: 'DateTime',
   by: '[UsageGrouping!]',
   bytes: 'Float',
+  copies: 'Int',
+  days: 'Int',
+  graceDays: 'Int',
   level: 'DisclosureLevel',
   dcs: '[String!]',
   force: 'Boolean',
   expiresAt: 'DateTime',
   id: 'ID',
   immediate: 'Boolean',
+  includeDeleted: 'Boolean',
   kind: 'UserKind',
   managers: '[String!]',
   members: '[String!]',
@@ -45,6 +50,12 @@ const VARIABLE_TYPES: Record<string, string> = {
   status: 'MembershipStatus',
   until: 'DateTime',
 };
+
+const NEWER = /«[^»]*»/g;
+const UNKNOWN_TO_SERVICE = /^(Cannot query field|Unknown argument) "\w+"/;
+
+/** Marks fields or arguments that release 1 lacks. A service that refuses them is asked again without. */
+export const newer = (text: string): string => `«${text}»`;
 
 /** One service's GraphQL API. Users' text travels only in variables, which are declared from the names in a field. */
 export class Api {
@@ -88,6 +99,20 @@ export class Api {
   }
 
   private async run<Result>(kind: 'query' | 'mutation', field: string, values: Values): Promise<Result> {
+    try {
+      return await this.send(kind, field.replace(/[«»]/g, ''), values);
+    } catch (error) {
+      // Such an operation is refused before any of it runs.
+      if (!isProblem(error, 'invalid_request') || !UNKNOWN_TO_SERVICE.test(error.message)) throw error;
+      const older = field.replace(NEWER, '');
+      if (older !== field) return this.run(kind, older, values);
+      const [lack] = UNKNOWN_TO_SERVICE.exec(error.message) ?? [];
+      const detail = `The service runs an earlier release, which cannot do this (${lack}). Ask its operator to upgrade it.`;
+      throw new Problem('invalid_request', detail, { cause: error });
+    }
+  }
+
+  private async send<Result>(kind: 'query' | 'mutation', field: string, values: Values): Promise<Result> {
     const names = [...new Set(field.match(/(?<=\$)\w+/g))];
     const declared = names.map(
       (name) => `$${name}: ${VARIABLE_TYPES[name] ?? 'String'}${values[name] == null ? '' : '!'}`,

@@ -63,19 +63,22 @@ interface Change extends Definition {
   mutation: string | ((given: Values) => string);
   /** What to tell people. `{name}` is a field of the result or else a variable; `{result}` is a scalar result. */
   done: string | ((given: Values) => string);
+  /** Further lines, in which nothing is filled in, since they may hold users' text. */
+  more?: (result: Values) => string[];
   /** What `--preview` does in its place. */
   preview?: (api: Api, given: Values) => Promise<Outcome>;
 }
 
 /** A command that runs one mutation. */
-export function change({ mutation, done, preview, ...definition }: Change): Command {
+export function change({ mutation, done, more, preview, ...definition }: Change): Command {
   const offered = preview ? [new Option('--preview', 'change nothing, and show who would gain or lose')] : [];
   return define({ ...definition, options: [...(definition.options ?? []), ...offered] }, async (api, given) => {
     if (preview && given.preview) return preview(api, given);
     const result = await api.mutate<unknown>(typeof mutation === 'string' ? mutation : mutation(given), given);
     const json = typeof result === 'object' ? result : { result };
     const template = typeof done === 'string' ? done : done({ ...given, ...json });
-    return { json, lines: template.split('\n').map((line) => fill(line, { ...given, ...json })) };
+    const lines = template.split('\n').map((line) => fill(line, { ...given, ...json }));
+    return { json, lines: [...lines, ...(more?.({ ...json }) ?? [])] };
   });
 }
 
@@ -86,12 +89,15 @@ export function tableOf(columns: Layout, rows: Values[], { json }: Values): Outc
 }
 
 /** A command that prints every page of a list. */
-export function list(definition: Definition & Paged & { columns: Layout; searchable?: false }): Command {
+export function list(
+  definition: Definition & Paged & { columns: Layout | ((given: Values) => Layout); searchable?: false },
+): Command {
   const search = new Option('--search <text>', 'only those that contain this text');
   const options = [...(definition.searchable === false ? [] : [search]), ...(definition.options ?? [])];
   return define({ ...definition, options }, async (api, given) => {
     const rows = await api.all(definition, given, typeof given.limit === 'number' ? given.limit : undefined);
-    return tableOf(definition.columns, rows as Values[], given);
+    const { columns } = definition;
+    return tableOf(typeof columns === 'function' ? columns(given) : columns, rows as Values[], given);
   });
 }
 

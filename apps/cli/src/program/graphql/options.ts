@@ -13,3 +13,9 @@ export function count(text: string): number {
   if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number above 0.');
 }
+
+export function dayCount(text: string): number {
+  const [, days] = /^(\d{1,6})d?$/.exec(text) ?? [];
+  if (days !== undefined) return Number(days);
+  throw new InvalidArgumentError('Give a whole number of days.');
+}

@@ -26,6 +26,13 @@ export function readText(path: string, what: string): Promise<string> {
   });
 }
 
+export function prompt(question: string): Promise<string> {
+  const reader = createInterface({ input: process.stdin, output: process.stderr, historySize: 0 });
+  return new Promise<string>((resolve, reject) => {
+    reader.once('close', () => reject(new Interrupted('SIGINT'))).question(question, resolve);
+  }).finally(() => reader.close());
+}
+
 /** Asks on the terminal, and shows nothing of what is typed. */
 export function promptHidden(question: string): Promise<string> {
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });

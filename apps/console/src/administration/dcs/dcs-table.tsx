@@ -7,7 +7,7 @@ import { RenewTokenDialog, RetireDcDialog } from './dialogs';
 import { DcHealth, HEALTH_REFRESH_MS, Lag } from './health';
 
 const DCS = manager(`query DcList($after: String) {
-  dcs(after: $after) { totalCount pageInfo { hasNextPage endCursor } nodes { id url operator state lagSeconds processes { reachable lastContactAt } } }
+  dcs(after: $after) { totalCount pageInfo { hasNextPage endCursor } nodes { id url operator state lagSeconds troubles earlierRelease processes { reachable lastContactAt } } }
 }`);
 
 export function DcsTable({ editable }: { editable: boolean }): ReactNode {
@@ -26,7 +26,7 @@ export function DcsTable({ editable }: { editable: boolean }): ReactNode {
       columns={[
         {
           header: 'DC',
-          cell: ({ id, url, operator }) => (
+          cell: ({ id, url, operator, troubles, earlierRelease }) => (
             <>
               <Text size="sm" fw={500}>
                 {id}
@@ -34,6 +34,12 @@ export function DcsTable({ editable }: { editable: boolean }): ReactNode {
               <Text size="xs" c="dimmed">
                 {[url, operator && `run by ${operator}`].filter(Boolean).join(', ')}
               </Text>
+              {troubles.length > 0 && (
+                <Text size="xs" fw={500}>
+                  Trouble in {[...new Set(troubles.map((trouble) => trouble.split('@')[0]))].join(', ')}
+                </Text>
+              )}
+              {earlierRelease && <Text size="xs">An earlier release: no trash, and one copy</Text>}
             </>
           ),
         },

@@ -1,7 +1,8 @@
-import { Button, Checkbox, Code, Stack, Text, TextInput } from '@mantine/core';
+import { Button, Code, Stack, Text, TextInput } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { manager, request } from '../../base/api';
 import { ConfirmDialog, Copyable, Dialog, FormDialog, NameField, Time, useDialog } from '../../base/components';
+import { HasteFields, hasteIn } from './haste';
 
 const CREATE = manager(
   `mutation CreateDc($input: CreateDcInput!) { createDc(input: $input) { enrolmentToken expiresAt dc { id } } }`,
@@ -9,7 +10,9 @@ const CREATE = manager(
 const RENEW = manager(
   `mutation RenewEnrolmentToken($dc: ID!) { renewEnrolmentToken(dc: $dc) { enrolmentToken expiresAt dc { id } } }`,
 );
-const RETIRE = manager(`mutation RetireDc($dc: ID!, $force: Boolean) { retireDc(dc: $dc, force: $force) { id } }`);
+const RETIRE = manager(
+  `mutation RetireDc($dc: ID!, $force: Boolean, $acceptLoss: Boolean) { retireDc(dc: $dc, force: $force, acceptLoss: $acceptLoss) { id } }`,
+);
 
 function EnrolmentDialog({
   enrolmentToken,
@@ -83,16 +86,10 @@ export function RetireDcDialog({ dc }: { dc: string }): ReactNode {
       title={`Retire ${dc}?`}
       submit="Retire"
       done={`Switch ${dc} off once it shows as retired.`}
-      onSubmit={(field) => request(RETIRE, { dc, force: field('force') !== '' })}
+      onSubmit={(field) => request(RETIRE, { dc, ...hasteIn(field) })}
     >
       It stops taking requests, and gives up each namespace once the other replicas have all that it has.
-      <Checkbox
-        name="force"
-        mt="md"
-        color="red"
-        label="It is lost for good: do not wait"
-        description="Whatever only this DC holds is lost."
-      />
+      <HasteFields label="It is lost for good: do not wait" />
     </ConfirmDialog>
   );
 }

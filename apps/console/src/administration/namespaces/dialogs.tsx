@@ -12,16 +12,24 @@ import {
   splitNames,
   type Fields,
 } from '../../base/components';
+import { HasteFields, hasteIn } from '../dcs/haste';
 
 const DCS = manager(`query DcChoices { dcs(first: 1000) { nodes { id state } } }`);
 const CREATE = manager(
   `mutation CreateNamespace($input: CreateNamespaceInput!) { createNamespace(input: $input) { name } }`,
 );
 const PLACE = manager(
-  `mutation PlaceNamespace($namespace: String!, $dcs: [String!]!) { placeNamespace(namespace: $namespace, dcs: $dcs) { name } }`,
+  `mutation PlaceNamespace($namespace: String!, $dcs: [String!]!, $force: Boolean, $acceptLoss: Boolean) {
+    placeNamespace(namespace: $namespace, dcs: $dcs, force: $force, acceptLoss: $acceptLoss) { name } }`,
 );
 const SET_QUOTA = manager(
   `mutation SetQuota($namespace: String!, $bytes: Float) { setNamespaceQuota(namespace: $namespace, bytes: $bytes) { name } }`,
+);
+const SET_COPIES = manager(
+  `mutation SetCopies($namespace: String!, $copies: Int!) { setNamespaceCopies(namespace: $namespace, copies: $copies) { name } }`,
+);
+const SET_TRASH = manager(
+  `mutation SetTrash($namespace: String!, $days: Int!) { setNamespaceTrash(namespace: $namespace, days: $days) { name } }`,
 );
 
 const GIB = 3;
@@ -92,12 +100,13 @@ export function PlacementDialog({ namespace, placed }: { namespace: string; plac
       title="Change the placement"
       submit="Save"
       done="The placement is changed."
-      onSubmit={(field) => request(PLACE, { namespace, dcs: field.all('dcs') })}
+      onSubmit={(field) => request(PLACE, { namespace, dcs: field.all('dcs'), ...hasteIn(field) })}
     >
       <Text size="sm">
         A new replica fills in the background. An old one goes once the others have all that it has.
       </Text>
       <DcChoices placed={placed} />
+      <HasteFields label="A DC that goes is lost for good: do not wait" />
     </FormDialog>
   );
 }
@@ -133,6 +142,54 @@ export function QuotaDialog({ namespace, bytes }: { namespace: string; bytes: nu
           data={BYTE_UNITS.map((label, power) => ({ label, value: String(power) }))}
         />
       </Group>
+    </FormDialog>
+  );
+}
+
+export function CopiesDialog({ namespace, copies }: { namespace: string; copies: number }): ReactNode {
+  return (
+    <FormDialog
+      title="Set the copies"
+      submit="Save"
+      done="The number of copies is saved."
+      onSubmit={(field) => request(SET_COPIES, { namespace, copies: Number(field('copies')) })}
+    >
+      <Text size="sm">A change is acknowledged once so many DCs have it. While fewer can take it, it is refused.</Text>
+      <TextInput
+        type="number"
+        name="copies"
+        label="Copies"
+        min={1}
+        max={100}
+        defaultValue={copies}
+        required
+        data-autofocus
+      />
+    </FormDialog>
+  );
+}
+
+export function TrashDialog({ namespace, days }: { namespace: string; days: number }): ReactNode {
+  return (
+    <FormDialog
+      title="Set the trash"
+      submit="Save"
+      done="The trash setting is saved."
+      onSubmit={(field) => request(SET_TRASH, { namespace, days: Number(field('days')) })}
+    >
+      <Text size="sm">
+        For how long what is deleted or overwritten from now on is kept, as far as there is room. 0 keeps nothing.
+      </Text>
+      <TextInput
+        type="number"
+        name="days"
+        label="Days"
+        min={0}
+        max={3650}
+        defaultValue={days}
+        required
+        data-autofocus
+      />
     </FormDialog>
   );
 }

@@ -18,14 +18,17 @@ import {
 } from '../../base/components';
 import { useViewer } from '../../base/session/viewer';
 import { HEALTH_REFRESH_MS, Lag } from '../dcs/health';
-import { PlacementDialog, QuotaDialog } from './dialogs';
+import { DeleteNamespaceDialog, DeletionNotice, UndeleteNamespaceDialog } from './deletion';
+import { CopiesDialog, PlacementDialog, QuotaDialog, TrashDialog } from './dialogs';
 import { ReplicaBadge } from './replica-badge';
+import { ReplicaNotices } from './replica-notices';
 import { QuotaUsage } from './usage';
 
 const NAMESPACE = manager(`query NamespaceDetails($name: String!) {
-  namespace(name: $name) {
-    name owners quotaBytes createdAt pendingDcs
-    replicas { dc state objects usedBytes lagSeconds conflicts missingBlobs reportedAt }
+  namespace(name: $name, includeDeleted: true) {
+    name owners quotaBytes createdAt pendingDcs copies trashDays deletedAt eraseAfter erasedAt
+    replicas { dc state objects usedBytes lagSeconds conflicts missingBlobs reportedAt
+      keptBytes lostContents troubles leaving waitingFor earlierRelease }
   }
 }`);
 const SET_OWNERS = manager(
@@ -34,6 +37,7 @@ const SET_OWNERS = manager(
 const back = { to: '/namespaces', label: 'Namespaces' };
 
 const counted = (count: number | null): string => (count === null ? '—' : formatCount(count));
+const sized = (bytes: number | null): string => (bytes === null ? '—' : formatBytes(bytes));
 
 export default function NamespacePage(): ReactNode {
   const { administers, ownsNamespaces } = useViewer();
@@ -41,30 +45,51 @@ export default function NamespacePage(): ReactNode {
     <Loaded query={useGraphql(NAMESPACE, { name: useEntryName() }, { refetchInterval: HEALTH_REFRESH_MS })}>
       {({ namespace }) => {
         if (!namespace) return <MissingEntry what="namespace" back={back} />;
-        const { name, owners, replicas, pendingDcs } = namespace;
-        const placed = replicas.filter(({ state }) => state !== 'DRAINING').map(({ dc }) => dc);
-        const actions = (
+        const { name, owners, replicas, pendingDcs, copies, trashDays, deletedAt, eraseAfter, erasedAt } = namespace;
+        const placed = replicas.filter(({ leaving }) => !leaving).map(({ dc }) => dc);
+        const isLive = deletedAt === null;
+        const actions = erasedAt === null && (
           <>
-            <DialogButton dialog={<QuotaDialog namespace={name} bytes={namespace.quotaBytes} />}>
-              Set the quota
-            </DialogButton>
-            <DialogButton dialog={<PlacementDialog namespace={name} placed={placed} />}>
-              Change the placement
-            </DialogButton>
+            {administers && isLive && (
+              <>
+                <DialogButton dialog={<QuotaDialog namespace={name} bytes={namespace.quotaBytes} />}>
+                  Set the quota
+                </DialogButton>
+                <DialogButton dialog={<CopiesDialog namespace={name} copies={copies} />}>Set the copies</DialogButton>
+              </>
+            )}
+            {isLive && (
+              <DialogButton dialog={<TrashDialog namespace={name} days={trashDays} />}>Set the trash</DialogButton>
+            )}
+            {administers && (
+              <DialogButton dialog={<PlacementDialog namespace={name} placed={placed} />}>
+                Change the placement
+              </DialogButton>
+            )}
+            {!isLive && <DialogButton dialog={<UndeleteNamespaceDialog namespace={name} />}>Undelete</DialogButton>}
+            {eraseAfter === null && (
+              <DialogButton dialog={<DeleteNamespaceDialog namespace={name} />}>Delete</DialogButton>
+            )}
           </>
         );
         return (
           <>
-            <PageHeader title={name} back={back} actions={administers && actions} />
+            <PageHeader title={name} back={back} actions={(administers || ownsNamespaces) && actions} />
+            {!isLive && <DeletionNotice eraseAfter={eraseAfter} erasedAt={erasedAt} />}
             {pendingDcs.length > 0 && (
               <Alert color="yellow" role="status">
                 The latest keys and revocations are not yet confirmed by {pendingDcs.join(', ')}.
               </Alert>
             )}
+            {replicas.map((replica) => (
+              <ReplicaNotices key={replica.dc} {...replica} />
+            ))}
             <Facts
               facts={{
                 Used: <QuotaUsage {...namespace} />,
                 Replicas: replicas.length,
+                'Copies before a write counts': copies,
+                Trash: trashDays === 0 ? 'Off' : `${formatCount(trashDays)} ${trashDays === 1 ? 'day' : 'days'}`,
                 Created: <Time value={namespace.createdAt} />,
               }}
             />
@@ -75,8 +100,10 @@ export default function NamespacePage(): ReactNode {
                 rowKey={({ dc }) => dc}
                 empty={{
                   icon: IconServer,
-                  title: 'Waiting for a DC',
-                  description: 'The first DC to enrol gets this namespace.',
+                  title: isLive ? 'Waiting for a DC' : 'No replicas',
+                  description: isLive
+                    ? 'The first DC to enrol gets this namespace.'
+                    : 'It is placed on no DC any more.',
                 }}
                 columns={[
                   {
@@ -90,17 +117,14 @@ export default function NamespacePage(): ReactNode {
                   { header: 'State', width: 110, cell: ({ state }) => <ReplicaBadge state={state} /> },
                   { header: 'Lag', width: 130, cell: ({ lagSeconds }) => <Lag seconds={lagSeconds} /> },
                   { header: 'Objects', width: 100, align: 'right', cell: ({ objects }) => counted(objects) },
-                  {
-                    header: 'Used',
-                    width: 110,
-                    align: 'right',
-                    cell: ({ usedBytes }) => (usedBytes === null ? '—' : formatBytes(usedBytes)),
-                  },
+                  { header: 'Used', width: 100, align: 'right', cell: ({ usedBytes }) => sized(usedBytes) },
+                  { header: 'Kept', width: 100, align: 'right', cell: ({ keptBytes }) => sized(keptBytes) },
                   { header: 'To fetch', width: 100, align: 'right', cell: ({ missingBlobs }) => counted(missingBlobs) },
+                  { header: 'Lost', width: 70, align: 'right', cell: ({ lostContents }) => counted(lostContents) },
                   { header: 'Conflicts', width: 100, align: 'right', cell: ({ conflicts }) => counted(conflicts) },
                   {
                     header: 'Reported',
-                    width: 180,
+                    width: 150,
                     align: 'right',
                     cell: ({ reportedAt }) => <Time value={reportedAt} />,
                   },
@@ -113,6 +137,7 @@ export default function NamespacePage(): ReactNode {
               list={{ rows: owners }}
               empty="No owners"
               editing={
+                isLive &&
                 (administers || ownsNamespaces) && {
                   addLabel: 'Add owners',
                   add: (added) => request(SET_OWNERS, { name, owners: [...owners, ...added] }),

@@ -17,7 +17,7 @@ import { ReplicaBadge } from './replica-badge';
 import { QuotaUsage } from './usage';
 
 const NAMESPACES = manager(`query NamespaceList($after: String, $search: String) {
-  namespaces(after: $after, search: $search) { totalCount pageInfo { hasNextPage endCursor } nodes { name owners quotaBytes replicas { dc state objects usedBytes } } }
+  namespaces(after: $after, search: $search, includeDeleted: true) { totalCount pageInfo { hasNextPage endCursor } nodes { name owners quotaBytes deletedAt replicas { dc state objects usedBytes troubles } } }
 }`);
 const OWNERS_SHOWN = 2;
 
@@ -55,14 +55,18 @@ export default function NamespacesPage(): ReactNode {
           },
           {
             header: 'Replicas',
-            cell: ({ replicas }) => (
-              <Group gap={4}>
-                {replicas.map(({ dc, state }) => (
-                  <ReplicaBadge key={dc} dc={dc} state={state} />
-                ))}
-                {replicas.length === 0 && <StatusBadge tone="waiting">Waiting for a DC</StatusBadge>}
-              </Group>
-            ),
+            cell: ({ replicas, deletedAt }) =>
+              deletedAt !== null ? (
+                <StatusBadge tone="bad">Deleted</StatusBadge>
+              ) : (
+                <Group gap={4}>
+                  {replicas.map(({ dc, state }) => (
+                    <ReplicaBadge key={dc} dc={dc} state={state} />
+                  ))}
+                  {replicas.some(({ troubles }) => troubles?.length) && <StatusBadge tone="bad">Trouble</StatusBadge>}
+                  {replicas.length === 0 && <StatusBadge tone="waiting">Waiting for a DC</StatusBadge>}
+                </Group>
+              ),
           },
           { header: 'Used', width: 220, cell: (namespace) => <QuotaUsage {...namespace} /> },
           {

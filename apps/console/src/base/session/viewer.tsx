@@ -9,7 +9,7 @@ const ME = uas(`query Viewer {
   groups(first: 1) { nodes { name } }
   virtualGroups(first: 1) { nodes { name } }
 }`);
-const OWNED = manager(`query OwnsAnyNamespace { namespaces(first: 1) { nodes { name } } }`);
+const OWNED = manager(`query OwnsAnyNamespace { namespaces(first: 1, includeDeleted: true) { nodes { name } } }`);
 
 /** Who is signed in, and what is worth offering them. The services decide what they may do. */
 export interface Viewer {

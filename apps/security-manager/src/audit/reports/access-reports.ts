@@ -40,15 +40,32 @@ export class AccessReports {
   ) {}
 
   async ofResource(session: Session, text: string, path: string, time: Date | undefined): Promise<AccessReport> {
-    const { name: namespace } = await this.namespaces.readable(session, text);
+    const { name: namespace } = await this.namespaces.readable(session, text, 'or deleted');
     if (time && !(time.getTime() >= 0 && time.getTime() <= Date.now()))
       throw new Problem('invalid_request', '"at" must be in the past. Leave it out for the present.');
     const moment = new Moment(time?.getTime());
     const at = time ?? new Date();
-    const { resource, gaps } = await this.locate(
-      resourceAt(namespace, path === '' ? '' : parseObjectName(path)),
-      moment,
+    const asked = resourceAt(namespace, path === '' ? '' : parseObjectName(path));
+    const deleted = await this.database.row<{ deletedAt: Date }>(
+      `SELECT deleted_at AS "deletedAt" FROM (
+         SELECT deleted_at, undone_at FROM undone_deletions WHERE namespace = $1
+         UNION ALL SELECT deleted_at, 'infinity' FROM namespaces WHERE name = $1
+       ) AS periods WHERE deleted_at <= ${moment.time} AND undone_at > ${moment.time}`,
+      [namespace],
     );
+    if (deleted)
+      return {
+        ...asked,
+        ...completeness(),
+        ...deleted,
+        at,
+        exists: null,
+        principals: [],
+        people: [],
+        bans: [],
+        links: [],
+      };
+    const { resource, gaps } = await this.locate(asked, moment);
     const then = await this.database.row<{ owners: string[] }>(
       `SELECT owners FROM ${moment.rows('namespaces')} AS known WHERE name = $1`,
       [namespace],
@@ -62,6 +79,7 @@ export class AccessReports {
       ...completeness(gaps, policy.gaps, forest.gaps),
       ...byPolicy(policy, Remainder.of(resource, Math.floor(at.getTime() / 1000))),
       at,
+      deletedAt: null,
       exists: resource.facts === undefined ? null : resource.facts !== null,
       bans: policy.bans,
       links: forest.links,
@@ -84,7 +102,7 @@ export class AccessReports {
         ? undefined
         : isSelf
           ? this.namespaces.fullName(within)
-          : (await this.namespaces.readable(session, within)).name;
+          : (await this.namespaces.readable(session, within, 'or deleted')).name;
     const { principal, rules, bans, gaps } = await this.reach(text, namespace);
     const forest = await this.trees.grow(await credentialsOf(this.database, principal, namespace), new Moment());
     return { ...completeness(gaps, forest.gaps), principal, rules, bans, links: forest.links };
@@ -104,15 +122,22 @@ export class AccessReports {
     const ownerships = owned
       .filter((one) => !bans.some((ban) => (ban.namespace ?? one.namespace) === one.namespace))
       .map((one) => ({ ...one, grant: null, ops: [...OPERATIONS], objects: {}, until: null }));
-    const reached = [...ownerships, ...rules].map((rule): ReachedRule => ({
-      namespace: rule.namespace,
-      grant: rule.grant,
-      operations: rule.ops,
-      objects: presentSelector(rule.objects),
-      until: rule.until === null ? null : dateOf(rule.until),
-      path: pathTo.get(rule.principal)?.path ?? [],
-      confirmed: pathTo.get(rule.principal)?.confirmed ?? false,
-    }));
+    const held = [...ownerships, ...rules];
+    const deleted = await this.database.rows<{ name: string }>(
+      'SELECT name FROM namespaces WHERE name = ANY ($1) AND deleted_at IS NOT NULL',
+      [[...new Set(held.map((rule) => rule.namespace))]],
+    );
+    const reached = held
+      .filter((rule) => !deleted.some(({ name }) => name === rule.namespace))
+      .map((rule): ReachedRule => ({
+        namespace: rule.namespace,
+        grant: rule.grant,
+        operations: rule.ops,
+        objects: presentSelector(rule.objects),
+        until: rule.until === null ? null : dateOf(rule.until),
+        path: pathTo.get(rule.principal)?.path ?? [],
+        confirmed: pathTo.get(rule.principal)?.confirmed ?? false,
+      }));
     return { principal, rules: reached, bans, gaps };
   }
 

@@ -5,6 +5,8 @@ import type { Resource } from './resource.js';
 
 export const MAX_REPORTED_CREDENTIALS = 2000;
 
+const NOT_DELETED = 'namespace NOT IN (SELECT name FROM namespaces WHERE deleted_at IS NOT NULL)';
+
 export interface LiveCredential extends Pick<
   IssuedCredential,
   'handle' | 'chain' | 'namespace' | 'rules' | 'issuedAt' | 'delegable'
@@ -38,10 +40,12 @@ export function credentialsOf(sql: Sql, principal: string, namespace: string | u
   const [kind, domain] = principal.split(':');
   const test =
     kind === 'user' ? 'subject = $1' : kind === 'domain' ? `standing ->> 'domain' = $1` : 'principals @> ARRAY[$1]';
-  return live(sql, new Moment(), `revoked_at IS NULL AND ${test} AND ($2::text IS NULL OR namespace = $2)`, [
-    kind === 'domain' ? domain : principal,
-    namespace,
-  ]);
+  return live(
+    sql,
+    new Moment(),
+    `revoked_at IS NULL AND ${NOT_DELETED} AND ${test} AND ($2::text IS NULL OR namespace = $2)`,
+    [kind === 'domain' ? domain : principal, namespace],
+  );
 }
 
 export function credentialsUnder(sql: Sql, grant: string): Promise<LiveCredential[]> {

@@ -144,6 +144,11 @@ export class AccessReport extends Answer {
   })
   exists!: boolean | null;
   @Field(() => GraphQLISODateTime, { description: 'The moment that it describes.' }) at!: Date;
+  @Field(() => GraphQLISODateTime, {
+    nullable: true,
+    description: 'Since when the namespace was deleted at that moment, so that nobody had access.',
+  })
+  deletedAt!: Date | null;
   @Field(() => [PrincipalAccess], { description: 'By policy: who can get a credential, or needs none.' })
   principals!: PrincipalAccess[];
   @Field(() => [PersonAccess], { description: 'The same by person, as far as people are named.' })

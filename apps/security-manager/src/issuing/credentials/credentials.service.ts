@@ -27,12 +27,14 @@ const DEFAULT_TTL_SECONDS = 3600;
 interface Basis {
   owners: string[];
   tag: number;
+  isDeleted: boolean;
   version: string | null;
 }
 
 const READ_BASIS = `
-  SELECT owners, tag, (SELECT cursor FROM feed_cursors WHERE source = '${POLICY_SOURCE}') AS version
-  FROM namespaces WHERE name = $1 AND deleted_at IS NULL`;
+  SELECT owners, tag, deleted_at IS NOT NULL AS "isDeleted",
+    (SELECT cursor FROM feed_cursors WHERE source = '${POLICY_SOURCE}') AS version
+  FROM namespaces WHERE name = $1`;
 
 @Injectable()
 export class CredentialsService {
@@ -56,6 +58,11 @@ export class CredentialsService {
       const basis = await tx.row<Basis>(READ_BASIS, [namespace]);
       if (!before || !basis)
         throw new Problem('not_granted', `Nothing is granted in ${namespace}. Check the name, or ask its owner.`);
+      if (basis.isDeleted)
+        throw new Problem(
+          'not_granted',
+          `${namespace} has been deleted. Ask its owner whether it can be brought back.`,
+        );
       const key = await this.keys.current(tx, namespace);
       const exp = Math.min(unixNow() + lifetime, decision.until ?? Infinity);
       const terms = { ns: namespace, keyId: key.id, tag: basis.tag, exp, delegable };

@@ -47,8 +47,24 @@ export class Ledger {
     ]);
   }
 
-  list(where: { namespace?: string; subject?: string }, args: SearchArgs): Promise<Page<IssuedCredential>> {
+  async list(where: { namespace?: string; subject?: string }, args: SearchArgs): Promise<Page<IssuedCredential>> {
     const query = this.database.manager.createQueryBuilder(IssuedCredential, 'credential').where(where);
-    return paginate(query, args, { by: 'id', descending: true, searchIn: ['subject', 'namespace', 'handle'] });
+    const page = await paginate(query, args, {
+      by: 'id',
+      descending: true,
+      searchIn: ['subject', 'namespace', 'handle'],
+    });
+    const deleted = await this.database.rows<{ name: string; since: Date }>(
+      'SELECT name, deleted_at AS since FROM namespaces WHERE name = ANY ($1) AND deleted_at IS NOT NULL',
+      [page.nodes.map(({ namespace }) => namespace)],
+    );
+    // They are not marked in the ledger, since they may come back.
+    for (const credential of page.nodes) {
+      const since = deleted.find(({ name }) => name === credential.namespace)?.since;
+      if (!since || credential.revokedAt || credential.expiresAt <= since) continue;
+      credential.revokedAt = since;
+      credential.revocationReason = 'Its namespace is deleted. It works again if that is undone in time.';
+    }
+    return page;
   }
 }

@@ -39,6 +39,7 @@ export async function liveShareLinks(
   args: PageArgs,
 ): Promise<Page<ShareLinkSummary>> {
   const matching = `${FROM} WHERE links.expires_at > now() AND root.revoked_at IS NULL
+    AND namespace NOT IN (SELECT name FROM namespaces WHERE deleted_at IS NOT NULL)
     AND NOT EXISTS (SELECT FROM revoked_handles AS revoked WHERE revoked.handle = ANY (handles))
     AND ($1::text IS NULL OR namespace = $1)
     AND ($2::text IS NULL OR reshared_by = $2 OR (subject = $2 AND ($3::text IS NULL OR standing ->> 'fingerprint' = $3)))`;

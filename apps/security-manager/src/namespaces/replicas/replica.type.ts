@@ -1,6 +1,7 @@
 import { Field, Float, GraphQLISODateTime, ID, ObjectType, registerEnumType } from '@nestjs/graphql';
 import { Sql } from '#database';
 import type { ReplicaState } from '#service-api';
+import { nextStep, type Placed, readPlaced, runsEarlierRelease } from '../../storage/placement/placed.js';
 
 const ReplicaStateEnum = { FILLING: 'filling', SERVING: 'serving', DRAINING: 'draining' } satisfies Record<
   Uppercase<ReplicaState>,
@@ -52,19 +53,41 @@ export class ReplicaType {
   @Field(() => [String], { nullable: true, description: 'What needs an administrator, such as objects that are lost.' })
   troubles!: string[] | null;
 
+  @Field(() => Boolean, { description: 'Whether it is to go.' })
+  leaving!: boolean;
+
+  @Field(() => String, { nullable: true, description: 'Why it does not serve yet, or has not gone yet.' })
+  waitingFor!: string | null;
+
+  @Field(() => Boolean, { description: 'Whether its DC runs a release that keeps no trash and only one copy.' })
+  earlierRelease!: boolean;
+
   @Field(() => GraphQLISODateTime, { nullable: true, description: 'When these figures came.' })
   reportedAt!: Date | null;
 }
 
+function present(replica: Placed, placed: readonly Placed[]): ReplicaType {
+  const { dc, state, report, reportedAt } = replica;
+  return {
+    dc,
+    state,
+    reportedAt,
+    lagSeconds: report?.lagSeconds ?? null,
+    missingBlobs: report?.missingBlobs ?? null,
+    conflicts: report?.conflicts ?? null,
+    usedBytes: report?.usedBytes ?? null,
+    objects: report?.objects ?? null,
+    keptBytes: report?.keptBytes ?? null,
+    lostContents: report?.lostContents ?? null,
+    troubles: report?.troubles ?? null,
+    leaving: replica.leaving,
+    waitingFor: nextStep(replica, placed)?.obstacle ?? null,
+    earlierRelease: runsEarlierRelease(replica),
+  };
+}
+
 export async function replicasOf(sql: Sql, namespaces: readonly string[]): Promise<ReplicaType[][]> {
-  const rows = await sql.rows<ReplicaType & { namespace: string }>(
-    `SELECT namespace, dc, state, reported_at AS "reportedAt", figures.* FROM placements, jsonb_to_record(report)
-     AS figures ("lagSeconds" float8, "missingBlobs" float8, conflicts float8, "usedBytes" float8, objects float8,
-       "keptBytes" float8, "lostContents" float8, troubles text[])
-     WHERE namespace = ANY ($1) ORDER BY dc`,
-    [namespaces],
-  );
-  const byNamespace = new Map(namespaces.map((name): [string, ReplicaType[]] => [name, []]));
-  for (const row of rows) byNamespace.get(row.namespace)?.push(row);
-  return namespaces.map((name) => byNamespace.get(name) ?? []);
+  const byNamespace = new Map(namespaces.map((name): [string, Placed[]] => [name, []]));
+  for (const replica of await readPlaced(sql, namespaces)) byNamespace.get(replica.namespace)?.push(replica);
+  return namespaces.map((name) => (byNamespace.get(name) ?? []).map((replica, _, all) => present(replica, all)));
 }

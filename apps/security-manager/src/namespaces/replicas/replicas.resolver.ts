@@ -12,7 +12,7 @@ import { PLACEMENT_LOCK } from '../../storage/placement/bulletin.js';
 import { Placements } from '../../storage/placement/placements.js';
 import { ReplicaChanges } from '../../storage/placement/replica-changes.js';
 import { Namespace } from '../namespace.entity.js';
-import { NamespacesService } from '../namespaces.service.js';
+import { NamespacesService, type Which } from '../namespaces.service.js';
 import { replicasOf, ReplicaType } from './replica.type.js';
 
 @Resolver(() => Namespace)
@@ -56,6 +56,7 @@ export class ReplicasResolver {
       namespace,
       { action: 'namespace.place', details: { dcs: ids, force, acceptLoss } },
       (tx, name) => this.changes.place(tx, name, ids, { force, acceptLoss }),
+      'or deleted',
     );
   }
 
@@ -122,14 +123,15 @@ export class ReplicasResolver {
     text: string,
     record: Pick<NewChange, 'action' | 'details'>,
     work: (tx: Transaction, name: string) => Promise<void>,
+    which?: Which,
   ): Promise<Namespace> {
     const name = this.namespaces.fullName(text);
-    await this.namespaces.requireManager(session, name);
+    await this.namespaces.requireManager(session, name, which);
     await this.database.transaction(async (tx) => {
       await recordChange(tx, { ...record, actor: session.user, target: name });
       await work(tx, name);
     });
     await this.processes.pendingFor([name]);
-    return this.database.manager.findOneByOrFail(Namespace, { name });
+    return this.database.manager.findOneOrFail(Namespace, { where: { name }, withDeleted: true });
   }
 }

@@ -19,7 +19,7 @@ import { Access, Caller } from '#service';
 import { administrator, administratorOrAuditor, type Session, signedIn } from '#service-api';
 import { type DcProcess, DcProcesses } from './dc-processes.js';
 import { Dc } from './dc.entity.js';
-import { DcsService, type Enrolment } from './dcs.service.js';
+import { DcsService, type Enrolment, MAX_DC_TROUBLES } from './dcs.service.js';
 
 @ObjectType({ description: 'A page of DCs.' })
 class DcPage extends PageOf(Dc) {}
@@ -73,6 +73,8 @@ registerEnumType(DcStateEnum, {
 @Resolver(() => Dc)
 export class DcsResolver {
   private readonly lagOf: (context: RequestContext, dc: string) => Promise<number | null>;
+  private readonly troublesOf: (context: RequestContext, dc: string) => Promise<string[]>;
+  private readonly isEarlier: (context: RequestContext, dc: string) => Promise<boolean>;
   private readonly processesOf: (context: RequestContext, dc: string) => Promise<DcProcess[]>;
 
   constructor(
@@ -80,6 +82,8 @@ export class DcsResolver {
     processes: DcProcesses,
   ) {
     this.lagOf = batched((ids: readonly string[]) => service.lagsOf(ids));
+    this.troublesOf = batched((ids: readonly string[]) => service.troublesOf(ids));
+    this.isEarlier = batched((ids: readonly string[]) => service.runEarlierRelease(ids));
     this.processesOf = batched(async (ids: readonly string[]) => {
       const found = await processes.of(ids);
       return ids.map((id) => found.filter(({ dc }) => dc === id));
@@ -120,6 +124,22 @@ export class DcsResolver {
   @Access(administratorOrAuditor)
   processes(@Parent() dc: Dc, @Context() context: RequestContext): Promise<DcProcess[]> {
     return this.processesOf(context, dc.id);
+  }
+
+  @ResolveField(() => [String], {
+    description: `Up to ${MAX_DC_TROUBLES} of its replicas' troubles, each after its namespace.`,
+  })
+  @Access(administratorOrAuditor)
+  troubles(@Parent() dc: Dc, @Context() context: RequestContext): Promise<string[]> {
+    return this.troublesOf(context, dc.id);
+  }
+
+  @ResolveField(() => Boolean, {
+    description: 'Whether its reports are of a release that keeps no trash and only one copy.',
+  })
+  @Access(signedIn)
+  earlierRelease(@Parent() dc: Dc, @Context() context: RequestContext): Promise<boolean> {
+    return this.isEarlier(context, dc.id);
   }
 
   @Mutation(() => Dc, { description: 'Drains every namespace from a DC, which must not be the only one of any.' })

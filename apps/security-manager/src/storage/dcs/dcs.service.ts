@@ -8,6 +8,7 @@ import { lowerAscii, parseDomain } from '#names';
 import { Problem, validate } from '#problem';
 import { digestOfToken, randomToken } from '#secrets';
 import { dcIdSchema, type enrolmentRequestSchema, LOCATE_DOMAIN, OwnServices } from '#service-api';
+import { dcsOfEarlierRelease } from '../placement/placed.js';
 import { Placements } from '../placement/placements.js';
 import { type Haste, ReplicaChanges } from '../placement/replica-changes.js';
 import { Dc } from './dc.entity.js';
@@ -25,6 +26,7 @@ interface TokenHolder {
   encryptionKey: PublicKey | null;
 }
 
+export const MAX_DC_TROUBLES = 20;
 export const TOKEN_LIFETIME = '24 hours';
 
 export function parseDcId(text: string): string {
@@ -73,6 +75,22 @@ export class DcsService {
       [ids],
     );
     return rows.map(({ lag }) => lag);
+  }
+
+  async troublesOf(ids: readonly string[]): Promise<string[][]> {
+    const rows = await this.database.rows<{ troubles: string[] }>(
+      `SELECT ARRAY(
+         SELECT namespace || ': ' || trouble FROM placements, jsonb_array_elements_text(report -> 'troubles') WITH ORDINALITY AS told (trouble, rank)
+         WHERE dc = id ORDER BY rank, namespace LIMIT ${MAX_DC_TROUBLES}
+       ) AS troubles FROM unnest($1::text[]) WITH ORDINALITY AS asked (id) ORDER BY ordinality`,
+      [ids],
+    );
+    return rows.map(({ troubles }) => troubles);
+  }
+
+  async runEarlierRelease(ids: readonly string[]): Promise<boolean[]> {
+    const older = await dcsOfEarlierRelease(this.database, ids);
+    return ids.map((id) => older.includes(id));
   }
 
   retire(actor: string, text: string, haste: Haste): Promise<Dc> {

@@ -37,6 +37,10 @@ export class NamespaceKeys {
     );
   }
 
+  async destroy(tx: Transaction, namespace: string): Promise<void> {
+    await tx.rows('DELETE FROM namespace_keys WHERE namespace = $1', [namespace]);
+  }
+
   /** Newest first. */
   async of(sql: Sql, namespace: string): Promise<NamespaceKey[]> {
     const rows = await sql.rows<Omit<NamespaceKey, 'secret'> & { sealed: Buffer }>(

@@ -45,6 +45,11 @@ export class Bulletin {
     }
   }
 
+  /** No DC will join this namespace again. */
+  forget(tx: Transaction, namespace: string): Promise<void> {
+    return this.feed.drop(tx, archiveOf(namespace));
+  }
+
   async replay(tx: Transaction, namespace: string | null, dc: string): Promise<void> {
     await tx.lock(PLACEMENT_LOCK);
     await this.feed.copy(tx, archiveOf(namespace), topicOf(dc));

@@ -24,7 +24,8 @@ export async function chooseDcs(sql: Sql, named: readonly string[] | undefined):
 }
 
 const READ_PLACEMENT = `
-  SELECT quota_bytes AS "quotaBytes", copies, trash_days::bigint * 86400 AS "trashSeconds", placed_at::text AS "placedAt", released, coalesce((
+  SELECT quota_bytes AS "quotaBytes", copies, trash_days::bigint * 86400 AS "trashSeconds", placed_at::text AS "placedAt",
+    erased_at::text AS "erasedAt", released, coalesce((
     SELECT json_agg(replica ORDER BY dc) FROM (
       SELECT dc, url, signing_key AS "signingKey", operator IS NOT NULL AS "foreign", state, generation
       FROM placements JOIN dcs ON id = dc WHERE namespace = $1
@@ -73,14 +74,20 @@ export class Placements {
   /** Tells all DCs where the namespace is, and its own DCs its present keys, sealed so that only that DC can read them. */
   async announce(tx: Transaction, namespace: string): Promise<void> {
     await tx.lock(PLACEMENT_LOCK, 'shared');
-    const { tagFloor } = await tx.one<{ tagFloor: number }>(
-      'SELECT tag_floor AS "tagFloor" FROM namespaces WHERE name = $1 FOR NO KEY UPDATE',
+    const { tagFloor, isDeleted } = await tx.one<{ tagFloor: number; isDeleted: boolean }>(
+      'SELECT tag_floor AS "tagFloor", deleted_at IS NOT NULL AS "isDeleted" FROM namespaces WHERE name = $1 FOR NO KEY UPDATE',
       [namespace],
     );
     // First, so that no DC has the keys before it knows that it is still filling.
     const placement = await tx.one<PlacementEntry>(READ_PLACEMENT, [namespace]);
-    await this.bulletin.post(tx, null, [{ key: DC_FEED_KEYS.placement(namespace), value: placement }]);
-    const keys = await this.keys.of(tx, namespace);
+    const notice = { key: DC_FEED_KEYS.placement(namespace), value: placement };
+    await this.bulletin.post(tx, null, [notice]);
+    if (placement.erasedAt != null) {
+      // One that was retired by force has kept its data, and may run again.
+      const retired = await tx.rows<{ id: string }>('SELECT id FROM dcs WHERE retired_at IS NOT NULL');
+      for (const { id } of retired) await this.feed.publish(tx, [{ ...notice, topic: topicOf(id) }]);
+    }
+    const keys = isDeleted ? [] : await this.keys.of(tx, namespace);
     const dcs = await tx.rows<{ id: string; encryptionKey: PublicKey }>(
       'SELECT id, encryption_key AS "encryptionKey" FROM placements JOIN dcs ON id = dc WHERE namespace = $1',
       [namespace],
@@ -90,7 +97,8 @@ export class Placements {
         ...key,
         sealed: await sealNamespaceKey(secret, encryptionKey),
       }));
-      const value: NamespaceEntry = { tagFloor, keys: await Promise.all(sealing) };
+      // Without this entry, a DC of any release admits no credential and applies no public rule.
+      const value: NamespaceEntry | null = isDeleted ? null : { tagFloor, keys: await Promise.all(sealing) };
       await this.feed.publish(tx, [{ topic: topicOf(id), key: DC_FEED_KEYS.namespace(namespace), value }]);
     }
   }

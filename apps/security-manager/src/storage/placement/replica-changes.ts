@@ -1,23 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { recordChange, SYSTEM } from '#audit/journal';
 import { Transaction } from '#database';
-import { FeedLog, hasReached } from '#feed';
+import { FeedLog } from '#feed';
 import { Problem } from '#problem';
 import { DC_FEED_KEYS, type ReplicaReport, type ReplicaState } from '#service-api';
 import { Bulletin, PLACEMENT_LOCK, topicOf } from './bulletin.js';
+import { deletionOf, describeDeletion } from './deletion.js';
+import { dcsOfEarlierRelease, hasStore, nextStep, type Placed, readPlaced } from './placed.js';
 import { chooseDcs, Placements } from './placements.js';
-
-interface Placed {
-  dc: string;
-  state: ReplicaState;
-  leaving: boolean;
-  generation: string;
-  /** It has once had everything. */
-  filled: boolean;
-  report: ReplicaReport | null;
-  /** The report is recent, and came after the last change of placement. */
-  isFresh: boolean;
-}
 
 export interface Haste {
   /** Those that are not wanted go at once. They keep their data, but nobody fetches it. */
@@ -27,11 +17,6 @@ export interface Haste {
 }
 
 const RELEASED_KEPT = 64;
-/** A DC repeats its report every 20 seconds. */
-const FRESH_FOR = '45 seconds';
-
-const hasStore = ({ report }: Placed): boolean => report?.hasStore !== false;
-const isHeardFrom = (replica: Placed): boolean => replica.isFresh && replica.report !== null && hasStore(replica);
 
 function requireWholeCopy(namespace: string, staying: readonly Placed[], { force, acceptLoss }: Haste): void {
   if (!force || (acceptLoss && staying.length > 0) || staying.some((one) => one.filled && hasStore(one))) return;
@@ -51,6 +36,22 @@ async function requireEnoughDcs(tx: Transaction, namespace: string, dcs: number)
   );
 }
 
+/** A DC that has not reported yet is held back when it does: see `nextStep`. */
+async function refuseEarlierRelease(
+  tx: Transaction,
+  namespace: string,
+  copies: number,
+  dcs: readonly string[],
+): Promise<void> {
+  if (copies === 1) return;
+  const [older] = await dcsOfEarlierRelease(tx, dcs);
+  if (older === undefined) return;
+  throw new Problem(
+    'conflict',
+    `${older} runs an earlier release, which keeps one copy, so ${namespace} cannot keep ${copies} with it. Upgrade it first.`,
+  );
+}
+
 /** Moves replicas through their states, online. Each method is for a transaction of its own. */
 @Injectable()
 export class ReplicaChanges {
@@ -62,6 +63,8 @@ export class ReplicaChanges {
 
   async place(tx: Transaction, namespace: string, named: readonly string[], haste: Haste): Promise<void> {
     await tx.lock(PLACEMENT_LOCK);
+    const deletion = await deletionOf(tx, namespace);
+    if (deletion.erasedAt) throw new Problem('not_found', describeDeletion(namespace, deletion));
     const wanted = await chooseDcs(tx, named);
     const placed = await this.read(tx, namespace);
     if (wanted.length === 0) {
@@ -76,6 +79,8 @@ export class ReplicaChanges {
       haste,
     );
     if (!haste.force) await requireEnoughDcs(tx, namespace, wanted.length);
+    const added = wanted.filter((dc) => !placed.some((one) => one.dc === dc && !one.leaving));
+    await refuseEarlierRelease(tx, namespace, placed[0]?.copies ?? 1, added);
     for (const dc of wanted) {
       const known = placed.find((replica) => replica.dc === dc);
       if (known?.state === 'draining') await this.setState(tx, namespace, dc, 'filling');
@@ -97,8 +102,18 @@ export class ReplicaChanges {
     );
     await tx.rows('UPDATE dcs SET retiring = true, token_expires_at = now() WHERE id = $1', [dc]);
     for (const { namespace, others } of held) {
-      if (others.length === 0)
-        throw new Problem('conflict', `${dc} is the only DC of ${namespace}. Place that on another DC first.`);
+      const deletion = await deletionOf(tx, namespace);
+      if (deletion.erasedAt || (deletion.deletedAt && haste.force && haste.acceptLoss)) {
+        if (haste.force) await this.drop(tx, namespace, dc);
+        await this.begin(tx, namespace);
+        continue;
+      }
+      if (others.length === 0) {
+        const cure = deletion.deletedAt
+          ? `${describeDeletion(namespace, deletion)} Wait until it is erased, place it on another DC, or give it up with --force --accept-loss.`
+          : 'Place that on another DC first.';
+        throw new Problem('conflict', `${dc} is the only DC of ${namespace}. ${cure}`);
+      }
       requireWholeCopy(
         namespace,
         (await this.read(tx, namespace)).filter((one) => others.includes(one.dc)),
@@ -120,18 +135,31 @@ export class ReplicaChanges {
       const detail = `${namespace} is placed on ${staying.length}, so it cannot keep ${copies} copies. Add DCs with "hansa namespace place" first.`;
       throw new Problem('conflict', detail);
     }
-    const older = staying.find(({ report }) => report !== null && report.hasStore === undefined);
-    if (copies > 1 && older)
-      throw new Problem('conflict', `${older.dc} runs an earlier release, which keeps one copy. Upgrade it first.`);
+    await refuseEarlierRelease(
+      tx,
+      namespace,
+      copies,
+      staying.map(({ dc }) => dc),
+    );
     await tx.rows('UPDATE namespaces SET copies = $2 WHERE name = $1', [namespace, copies]);
-    await this.placements.announce(tx, namespace);
+    await this.advance(tx, namespace, true);
+  }
+
+  /** For a namespace that is marked as erased. A DC of release 1 does not read that mark, but erases what it has drained. */
+  async erase(tx: Transaction, namespace: string): Promise<void> {
+    await tx.lock(PLACEMENT_LOCK);
+    await tx.rows('UPDATE placements SET leaving = true WHERE namespace = $1', [namespace]);
+    for (const { dc } of await this.read(tx, namespace)) await this.setState(tx, namespace, dc, 'draining');
+    await this.begin(tx, namespace);
   }
 
   async report(tx: Transaction, dc: string, report: ReplicaReport): Promise<void> {
     const { namespace, generation } = report;
-    const unsettled = await tx.row(`SELECT FROM placements WHERE namespace = $1 AND (state <> 'serving' OR leaving)`, [
-      namespace,
-    ]);
+    const unsettled = await tx.row(
+      `SELECT FROM placements JOIN namespaces ON name = namespace
+       WHERE namespace = $1 AND (state <> 'serving' OR leaving OR (copies > 1 AND $2))`,
+      [namespace, report.hasStore === undefined],
+    );
     if (unsettled) await tx.lock(PLACEMENT_LOCK);
     await tx.rows(
       `UPDATE placements SET report = $4, reported_at = now(), filled = filled AND NOT $5
@@ -157,46 +185,26 @@ export class ReplicaChanges {
   /** Makes one transition that is due, and answers whether there was one. */
   private async step(tx: Transaction, namespace: string): Promise<boolean> {
     const placed = await this.read(tx, namespace);
-    const staying = placed.filter(({ leaving }) => !leaving);
-    const someoneServes = staying.some((replica) => replica.state === 'serving' && isHeardFrom(replica));
-    for (const { dc, state, leaving, generation, report } of placed) {
-      const sources = placed.filter((other) => other.dc !== dc && other.state !== 'filling');
-      const final = report?.final;
-      const isFull = report?.hasStore !== false && sources.every((source) => report?.secured[source.dc] !== undefined);
-      // A replica of release 1 erases its copy when it is dropped, and has asked nobody whether theirs is sound.
-      const needsNoMore = (other: Placed): boolean =>
-        report?.handedOver === true || (isHeardFrom(other) && !other.report?.lostContents);
-      if (state === 'filling' && !leaving && isFull) {
-        await this.setState(tx, namespace, dc, 'serving');
-      } else if (state !== 'draining' && leaving && someoneServes) {
-        await this.setState(tx, namespace, dc, 'draining');
-      } else if (
-        state === 'draining' &&
-        final !== undefined &&
-        someoneServes &&
-        staying.every((other) => hasReached(other.report?.secured[dc], final) && needsNoMore(other))
-      ) {
-        await tx.rows('UPDATE namespaces SET released = ($2::text || released)[:$3] WHERE name = $1', [
-          namespace,
-          generation,
-          RELEASED_KEPT,
-        ]);
-        await this.drop(tx, namespace, dc);
-      } else {
-        continue;
+    for (const replica of placed) {
+      const next = nextStep(replica, placed);
+      if (!next || next.obstacle !== undefined) continue;
+      if (next.to !== 'dropped') {
+        await this.setState(tx, namespace, replica.dc, next.to);
+        return true;
       }
+      await tx.rows('UPDATE namespaces SET released = ($2::text || released)[:$3] WHERE name = $1', [
+        namespace,
+        replica.generation,
+        RELEASED_KEPT,
+      ]);
+      await this.drop(tx, namespace, replica.dc);
       return true;
     }
     return false;
   }
 
   private read(tx: Transaction, namespace: string): Promise<Placed[]> {
-    return tx.rows<Placed>(
-      `SELECT dc, state, leaving, generation, filled, report,
-         coalesce(reported_at > greatest(placed_at, now() - interval '${FRESH_FOR}'), false) AS "isFresh"
-       FROM placements JOIN namespaces ON name = namespace WHERE namespace = $1 ORDER BY dc`,
-      [namespace],
-    );
+    return readPlaced(tx, [namespace]);
   }
 
   private async setState(tx: Transaction, namespace: string, dc: string, state: ReplicaState): Promise<void> {

@@ -32,6 +32,11 @@ export class Placement {
     return this.bulletin.get('placement', namespace) ?? NO_TERMS;
   }
 
+  /** The Security Manager's word that it is deleted and its grace period is over. */
+  erasedAt(namespace: string): string | undefined {
+    return this.bulletin.get('placement', namespace)?.erasedAt ?? undefined;
+  }
+
   isReleased(namespace: string, generation: string): boolean {
     return !this.own(namespace) && (this.bulletin.get('placement', namespace)?.released.includes(generation) ?? false);
   }
@@ -39,6 +44,7 @@ export class Placement {
   /** The replica to send a request to, if this DC knows the namespace and does not serve it. */
   elsewhere(namespace: string): Replica | undefined {
     const replicas = this.replicas(namespace);
+    if (this.erasedAt(namespace) !== undefined) return undefined;
     if (replicas.length === 0 || this.own(namespace)?.state === 'serving') return undefined;
     const serving = replicas.find(({ state }) => state === 'serving');
     if (serving) return serving;

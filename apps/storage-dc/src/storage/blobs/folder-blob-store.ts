@@ -93,6 +93,10 @@ async function makeFolders(root: string): Promise<void> {
   await sync(outermost);
 }
 
+export function readMarkIn(root: string): Promise<string | undefined> {
+  return readFile(join(root, 'mark'), 'utf8').catch(ignoreAbsence);
+}
+
 /** Keeps `mark`, `staging/<id>` and `blobs/<first two digits>/<id>` in a folder. */
 export class FolderBlobStore extends BlobStore {
   readonly markLastsMs = 0;
@@ -196,7 +200,7 @@ export class FolderBlobStore extends BlobStore {
   }
 
   readMark(): Promise<string | undefined> {
-    return readFile(join(this.root, 'mark'), 'utf8').catch(ignoreAbsence);
+    return readMarkIn(this.root);
   }
 
   async writeMark(text: string): Promise<void> {

@@ -19,16 +19,26 @@ const MISMATCHES = {
 /** How the store stands to this catalog. */
 export type Standing = 'own' | keyof typeof MISMATCHES;
 
-interface Mark {
+export interface Mark {
   catalog: string;
   generation: number;
 }
 
-function standingOf(stored: string | undefined, { catalog, generation }: Mark): Standing {
+export function standingOf(stored: string | undefined, { catalog, generation }: Mark): Standing {
   if (stored === undefined) return generation === 0 ? 'own' : 'blank';
   const [owner, reached] = stored.trim().split(' ');
   if (owner !== catalog) return 'foreign';
   return Number(reached) <= generation ? 'own' : 'ahead';
+}
+
+const textOf = ({ catalog, generation }: Mark): string => `${catalog} ${generation}\n`;
+
+/** The value of `scrub.adoptStore` that accepts this one mismatch. */
+export function adoptionCode(stored: string | undefined, own: Mark): string {
+  return `adopt-${createHash('sha256')
+    .update(`${textOf(own)}${stored}`)
+    .digest('hex')
+    .slice(0, 12)}`;
 }
 
 /**
@@ -113,9 +123,8 @@ export class StoreMark implements OnModuleInit, OnApplicationBootstrap {
       this.catalog = own.catalog;
       const stored = await this.blobs.readMark();
       const standing = standingOf(stored, own);
-      const mark = `${own.catalog} ${own.generation}\n`;
       if (standing !== 'own') {
-        const adoptStore = `adopt-${createHash('sha256').update(`${mark}${stored}`).digest('hex').slice(0, 12)}`;
+        const adoptStore = adoptionCode(stored, own);
         if (this.configuration.scrub.adoptStore !== adoptStore) {
           this.mismatch.set(1);
           const cure = 'until that is put right, or accepted by setting scrub.adoptStore';
@@ -127,7 +136,7 @@ export class StoreMark implements OnModuleInit, OnApplicationBootstrap {
           `UPDATE scrub_passes SET cursor = NULL, started_at = '-infinity', holder = NULL, held_until = '-infinity'`,
         );
       }
-      await this.blobs.writeMark(mark);
+      await this.blobs.writeMark(textOf(own));
       await tx.rows('UPDATE store_mark SET generation = generation + 1');
       this.mismatch.set(0);
     });

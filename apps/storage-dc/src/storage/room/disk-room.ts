@@ -20,6 +20,10 @@ const DEFAULT_RESERVE_SHARE = 0.2;
 const RECLAIMABLE = `
   SELECT ((SELECT coalesce(sum(kept_bytes), 0) FROM usage) + (SELECT coalesce(sum(size), 0) FROM garbage WHERE spare))::bigint AS bytes`;
 
+export function reserveOf(diskBytes: number, configured: number | undefined): number {
+  return configured ?? Math.min(DEFAULT_RESERVE_BYTES, diskBytes * DEFAULT_RESERVE_SHARE);
+}
+
 function diskFull(): Problem {
   return new Problem(
     'storage_full',
@@ -111,7 +115,6 @@ export class DiskRoom implements OnApplicationBootstrap {
   private async room(): Promise<number> {
     const space = await this.blobs.space();
     if (!space) return Infinity;
-    const { reserveBytes = Math.min(DEFAULT_RESERVE_BYTES, space.total * DEFAULT_RESERVE_SHARE) } = this.configuration;
-    return space.free - reserveBytes;
+    return space.free - reserveOf(space.total, this.configuration.reserveBytes);
   }
 }
