@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { chmodSync, readdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { createCa, issueServerCertificate } from '#pki';
 import { judgeCertificate } from '../../../../apps/cli/src/operating/doctor/certificates.js';
@@ -8,24 +8,27 @@ import { judgeSpace } from '../../../../apps/cli/src/operating/doctor/disks.js';
 import { examine } from '../../../../apps/cli/src/operating/doctor/examine.js';
 import { saveAccount } from '../../../../apps/cli/src/program/state/accounts.js';
 import { cleanUp, scratch, startHansa } from '../../../harness/command.js';
-import { freePort, pair, startDomain } from '../../../harness/index.js';
+import { eventually, freePort, pair, startDomain } from '../../../harness/index.js';
 
 let south;
 let north;
 let file;
 const homeBefore = process.env.HANSA_HOME;
 beforeAll(async () => {
-  south = await startDomain('south.example', { resources: true, dcs: 2 });
+  south = await startDomain('south.example', { resources: true, dcs: 0 });
+  const { url, schema: schemaPrefix } = south.settings.uas.database;
+  await south.addDc('dc1', {}, { database: { url, schema: `${schemaPrefix}_dc_dc1`, poolSize: 5 } });
+  await south.addDc('dc2');
   north = await startDomain('north.example');
   await pair(north, south);
   const port = (service) => ({ port: south.settings[service].listen.port });
-  const { masterKey, serviceSecret, database } = south.settings.uas;
+  const { masterKey, serviceSecret } = south.settings.uas;
   const settings = {
     domain: south.name,
     masterKey: masterKey.toString('base64'),
     serviceSecret: serviceSecret.toString('base64'),
     allowedPrivateRanges: ['127.0.0.0/8'],
-    database: { url: database.url },
+    database: { url, schemaPrefix },
     ...{ uas: port('uas'), aas: port('aas'), securityManager: port('securityManager') },
     dc: { ...port('dc1'), blobs: south.options.dc1.blobs },
   };
@@ -119,11 +122,57 @@ test('fsync off fails, and an old or crowded server is warned of', () => {
 test('a blob folder that cannot be written fails, and the trial leaves nothing behind', async () => {
   expect(await failuresWith({ HANSA_DC_BLOBS_DIRECTORY: join(file, 'blobs') })).toEqual({
     'blob disk': saying('ENOTDIR'),
+    'blob store': saying('ENOTDIR'),
   });
   const empty = scratch();
-  expect([await failuresWith({ HANSA_DC_BLOBS_DIRECTORY: empty }), readdirSync(empty)]).toEqual([{}, []]);
+  expect([await failuresWith({ HANSA_DC_BLOBS_DIRECTORY: empty }), readdirSync(empty)]).toEqual([
+    { 'blob store': saying('blank') },
+    [],
+  ]);
   const statuses = [0.1, 5, 50].map((free) => judgeSpace('disk', empty, free * 1024 ** 3, 100 * 1024 ** 3).status);
   expect(statuses).toEqual(['failed', 'warning', 'ok']);
+});
+
+test('a foreign store fails and one that is ahead is warned of, with the DC stopped', async () => {
+  await south.stop('dc1');
+  const store = async (env) => (await examine({ file, env })).find(({ subject }) => subject === 'blob store');
+  const marked = (text) => {
+    const folder = scratch();
+    writeFileSync(join(folder, 'mark'), text);
+    return store({ HANSA_DC_BLOBS_DIRECTORY: folder });
+  };
+  const [own, other] = ['dc1', 'dc2'].map((dc) =>
+    readFileSync(join(south.options[dc].blobs.directory, 'mark'), 'utf8'),
+  );
+  const found = [
+    await store({}),
+    await marked(other),
+    await marked(own.replace(/ \d+/, ' 999')),
+    await store({ HANSA_DC_ID: 'new' }),
+  ];
+  await south.start('dc1');
+  expect(found).toMatchObject([
+    { status: 'ok' },
+    { status: 'failed', detail: saying('another catalog'), cure: saying('adopt-') },
+    { status: 'warning', detail: saying('ahead') },
+    { status: 'failed', detail: saying('no catalog') },
+  ]);
+});
+
+test('a disk near its reserve is warned of', async () => {
+  const findings = await examine({ file, env: { HANSA_DC_RESERVE_BYTES: String(2 ** 50) } });
+  expect(findings).toContainEqual(expect.objectContaining({ status: 'warning', cure: saying('dc.reserveBytes') }));
+});
+
+test("a replica's trouble fails", async () => {
+  await logIn();
+  await south.addNamespace('store');
+  const { directory } = south.options.dc2.blobs;
+  renameSync(directory, `${directory}-away`);
+  await eventually(async () =>
+    expect(await failuresWith({})).toMatchObject({ 'DC dc2 replicas': saying('store@south.example: Its blob store') }),
+  ).finally(() => renameSync(`${directory}-away`, directory));
+  await eventually(async () => expect(await failuresWith({})).toEqual({}));
 });
 
 test('a secret that others can read fails, in a file of its own or in the configuration', async () => {
@@ -165,6 +214,6 @@ test('a peer, a DC and the services are each named when they are down', async ()
     'DC dc2': down,
     'DC dc2 feeds': saying('revocation'),
   });
-  await south.close();
+  for (const service of ['dc1', 'securityManager', 'aas', 'uas']) await south.stop(service);
   expect(await failuresWith({})).toEqual({ uas: down, aas: down, securityManager: down, dc: down });
 });

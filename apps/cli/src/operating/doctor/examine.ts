@@ -1,6 +1,7 @@
 import { isProblem, messageOf } from '#problem';
 import { type Layout, layOut } from '../configuration/layout.js';
 import { loadConfiguration, type LoadedConfiguration } from '../configuration/load.js';
+import { checkBlobStore } from './blob-store.js';
 import { checkCertificates } from './certificates.js';
 import { checkDatabase } from './database.js';
 import { checkDisks } from './disks.js';
@@ -46,5 +47,7 @@ export async function examine({ file, env, account }: Examination): Promise<Find
     'peers and DCs': () => checkFederation(configuration.domain, layout, prober, account),
   };
   const findings = await Promise.all(Object.entries(checks).map(run)).finally(() => prober.close());
+  // Last, because it may start the embedded database for a moment, which the other checks must not find.
+  findings.push(await run(['blob store', () => checkBlobStore(loaded)]));
   return [fine('configuration', `It is valid, for ${configuration.domain}.`), ...findings.flat()];
 }

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import { isProblem } from '#problem';
 import { withClient } from '../../program/connect.js';
-import { Api } from '../../program/graphql/api.js';
+import { Api, newer } from '../../program/graphql/api.js';
 import { accountName, isCalled, listAccounts } from '../../program/state/accounts.js';
 import type { Layout } from '../configuration/layout.js';
 import { failed, type Finding, fine, skipped, warning } from './finding.js';
@@ -26,6 +26,8 @@ interface Dc {
   operator: string | null;
   lagSeconds: number | null;
   processes: { reachable: boolean }[];
+  troubles?: string[];
+  earlierRelease?: boolean;
 }
 
 function judgePeer({ name, status, problem }: Peer): Finding {
@@ -49,6 +51,17 @@ function judgeDc({ id, lagSeconds, processes }: Dc): Finding {
     : fine(subject, 'It follows the Security Manager, and its replicas keep up.');
 }
 
+function judgeReplicas({ id, troubles = [], earlierRelease }: Dc): Finding[] {
+  const subject = `DC ${id} replicas`;
+  if (earlierRelease)
+    return [warning(subject, 'It runs an earlier release, which keeps no trash and only one copy.', 'Upgrade it.')];
+  return troubles.map((trouble) => {
+    const [namespace] = trouble.split('@');
+    const cure = `Do as it says, or run "hansa doctor" at ${id} and read its log. "hansa namespace show ${namespace}" follows it.`;
+    return failed(subject, trouble, cure);
+  });
+}
+
 async function checkPeers(api: Api, prober: Prober): Promise<Finding[]> {
   const peers = (await api.all({ field: 'peers(PAGE)', select: 'name url status problem' }, {})) as Peer[];
   const check = async (peer: Peer): Promise<Finding[]> => [
@@ -59,7 +72,7 @@ async function checkPeers(api: Api, prober: Prober): Promise<Finding[]> {
 }
 
 async function checkDcs(api: Api, prober: Prober, { urls }: Layout): Promise<Finding[]> {
-  const select = 'id state url operator lagSeconds processes { reachable }';
+  const select = `id state url operator lagSeconds processes { reachable } ${newer('troubles earlierRelease')}`;
   const dcs = (await api.all({ field: 'dcs(PAGE)', select }, {})) as Dc[];
   const check = async (dc: Dc): Promise<Finding[]> => {
     const { id, state, url, operator } = dc;
@@ -68,7 +81,11 @@ async function checkDcs(api: Api, prober: Prober, { urls }: Layout): Promise<Fin
       return [
         warning(`DC ${id}`, 'It has not enrolled.', `Start it with its token, or one from "hansa dc token ${id}".`),
       ];
-    return [...(url === urls.dc ? [] : await prober.service(`DC ${id}`, url, operator !== null)), judgeDc(dc)];
+    return [
+      ...(url === urls.dc ? [] : await prober.service(`DC ${id}`, url, operator !== null)),
+      judgeDc(dc),
+      ...judgeReplicas(dc),
+    ];
   };
   return (await pMap(dcs, check, { concurrency: AT_ONCE })).flat();
 }
