@@ -72,7 +72,7 @@ test.each(vectors.credentials)('credential vector %# is reproduced and accepted'
   expect(outcome(() => verifier.verify(c.channelProof(vector.channel, Buffer.alloc(32))))).toBe('bad_proof');
 });
 
-test.each(vectors.decisions)('$why gives $outcome', ({ bearer, operation, object, outcome: expected }) => {
+test.each(vectors.decisions)('$why gives $outcome', ({ bearer, operation, object, endedBy, outcome: expected }) => {
   const facts = { name: object, type: 'text/plain', metadata: {}, size: 1, createdAt: now };
   expect(
     outcome(() => {
@@ -81,6 +81,7 @@ test.each(vectors.decisions)('$why gives $outcome', ({ bearer, operation, object
         now,
         revocations,
       });
+      if (endedBy !== undefined) return access.authorizeKept(operation, { ...facts, endedBy });
       return operation === 'create' ? access.authorizeWrite(undefined, facts) : access.authorize(operation, facts);
     }),
   ).toBe(expected);

@@ -3,6 +3,7 @@
  * that takes the client. Expected failures are thrown as `Problem`, with a stable `code`.
  */
 export {
+  KEPT_OPERATIONS,
   METHODS,
   OPERATIONS,
   bearerToken,
@@ -77,4 +78,10 @@ export { createShareLink, type ShareOptions } from './share-links/create-share-l
 export { listShareLinks, type ShareLinkSummary } from './share-links/list-share-links.js';
 export { reshareLink, type ReshareOptions } from './share-links/reshare-link.js';
 export type { ShareLink } from './share-links/share-link.js';
+export { getVersion } from './trash/get-version.js';
+export { listTrash, type TrashOptions } from './trash/list-trash.js';
+export { listVersions, type KeptInfo } from './trash/list-versions.js';
+export { purgeVersion } from './trash/purge-version.js';
+export { restoreTrash, type Restoration } from './trash/restore-trash.js';
+export { restoreVersion } from './trash/restore-version.js';
 export type { PutOptions } from './uploads/plan.js';

@@ -120,6 +120,27 @@ for (const { number, commit } of listReleases()) {
       expect(bytes.equals(content)).toBe(true);
     });
 
+    test("today's trash commands say what must be upgraded, and pass over a replica that is not", async () => {
+      await expect(as('admin', 'released', 'today')(`trash list ${storeOf('released')}`)).rejects.toThrow(
+        /Security Manager of store@released.example must be upgraded/,
+      );
+      const admin = as('admin', 'today');
+      const credential = await admin(`credential get ${storeOf('today')} --ops versions`);
+      const withReplicas = (...ports) => {
+        const endpoints = ports.map((port) => `http://127.0.0.1:${port}`);
+        writeFileSync(stage.path('versions.json'), JSON.stringify({ ...credential, endpoints }));
+        return admin(`trash list ${storeOf('today')} --credential versions.json`);
+      };
+      await expect(withReplicas(REPLICA_PORT.today)).rejects.toThrow(/DCs of store@today.example must be upgraded/);
+      expect(await withReplicas(REPLICA_PORT.today, FIRST_PORT.today + 3)).toEqual([]);
+      for (const side of SIDES) {
+        const report = await as('admin', side, OTHER[side])(`who-can ${storeOf(side)}`);
+        expect(report.principals.find(({ principal }) => principal.startsWith('user:admin')).operations).toHaveLength(
+          8,
+        );
+      }
+    });
+
     test("today's command manages the release's namespaces, and says what that cannot do", async () => {
       const admin = as('admin', 'released', 'today');
       expect(await admin('namespace show store')).toMatchObject({ name: 'store@released.example' });

@@ -2,23 +2,11 @@ import { InvalidArgumentError, Option } from 'commander';
 import type { Values } from '../program/graphql/api.js';
 import { textOf } from '../program/graphql/layout.js';
 import { formatTime, shellWord } from '../program/terminal/format.js';
-import { byteCount, duration } from '../program/values.js';
+import { byteCount, duration, instant } from '../program/values.js';
 
 interface MetadataEntry {
   key: string;
   value: string;
-}
-
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d))?$/;
-
-/** A time of day needs its zone, so that a grant does not depend on where it was typed. */
-export function instant(text: string): number {
-  if (/^\d{9,12}$/.test(text)) return Number(text);
-  const [, day = ''] = ISO_TIME.exec(text) ?? [];
-  const seconds = Date.parse(text) / 1000;
-  // Date.parse takes 30 February for a day in March.
-  if (day && seconds >= 0 && new Date(day).toISOString().startsWith(day)) return seconds;
-  throw new InvalidArgumentError('Give a time such as 2009-01-31 (UTC), 2009-01-31T12:00:00Z, or Unix seconds.');
 }
 
 function metadata(text: string, earlier: MetadataEntry[] = []): MetadataEntry[] {

@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { formatPrincipal, parsePrincipal } from '#names';
 
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:\d\d))?$/;
 const SECONDS_IN: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
 /** Reads `90s`, `30m`, `2h`, `7d`, `1w` or `1h30m` as seconds. */
@@ -9,6 +10,24 @@ export function duration(text: string): number {
   const seconds = parts.reduce((sum, [, count, unit = '']) => sum + Number(count) * (SECONDS_IN[unit] ?? 0), 0);
   if (seconds > 0) return seconds;
   throw new InvalidArgumentError('Give a length of time with its unit, such as 90s, 30m, 2h or 7d.');
+}
+
+/** A time of day needs its zone, so that a grant does not depend on where it was typed. */
+export function instant(text: string): number {
+  if (/^\d{9,12}$/.test(text)) return Number(text);
+  const [, day = ''] = ISO_TIME.exec(text) ?? [];
+  const seconds = Date.parse(text) / 1000;
+  // Date.parse takes 30 February for a day in March.
+  if (day && seconds >= 0 && new Date(day).toISOString().startsWith(day)) return seconds;
+  throw new InvalidArgumentError('Give a time such as 2009-01-31 (UTC), 2009-01-31T12:00:00Z, or Unix seconds.');
+}
+
+/** Reads a time, or how long ago it was, as Unix seconds. */
+export function pastInstant(text: string): number {
+  const now = Date.now() / 1000;
+  const seconds = /^\d+[smhdw]/.test(text) ? now - duration(text) : instant(text);
+  if (seconds <= now) return seconds;
+  throw new InvalidArgumentError('That is in the future. A time without a zone is in UTC.');
 }
 
 /** A reader of comma-separated choices. An option that is repeated adds to them. */

@@ -1,11 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
-import { credentialSchema, inspect, OPERATIONS, type Rule } from '#capability';
+import { credentialSchema, inspect, type Operation, OPERATIONS, type Rule } from '#capability';
 import { isProblem } from '#problem';
 import { parseJson } from './answers.js';
 import type { CredentialCache, CredentialSource, Need } from './credential-source.js';
 import type { HomeDomain } from './home-domain.js';
 import { type CredentialRequest, type Held, issue } from './issuance.js';
+import { keptOperationsIn } from './kept-rights.js';
 import type { Transport } from './transport.js';
 
 const RENEW_BEFORE_SECONDS = 60;
@@ -23,10 +24,10 @@ function keyOf({ namespace, rules }: CredentialRequest): string {
 }
 
 /** Everything in the folders of the objects that the rules name. */
-function widened(rules: Rule[]): Rule[] {
+function widened(rules: Rule[], ops: Operation[]): Rule[] {
   return rules.map((rule) => {
     const name = rule.objects?.name;
-    return name === undefined ? rule : { ops: [...OPERATIONS], objects: { under: name.replace(/[^/]*\/?$/, '') } };
+    return name === undefined ? rule : { ops, objects: { under: name.replace(/[^/]*\/?$/, '') } };
   });
 }
 
@@ -76,7 +77,12 @@ export class RenewedCredentials implements CredentialSource {
   }
 
   private requestFor({ namespace, rules }: Need): CredentialRequest {
-    const wider = [{ namespace }, { namespace, rules: widened(rules) }];
+    // All that is granted leaves out the operations on kept versions, so those get a credential of their own.
+    const named = keptOperationsIn(rules).length > 0 ? [...new Set(rules.flatMap(({ ops }) => ops))] : undefined;
+    const wider = [
+      { namespace, ...(named && { rules: [{ ops: named }] }) },
+      { namespace, rules: widened(rules, named ?? [...OPERATIONS]) },
+    ];
     return wider.find((request) => !this.tooLarge.has(keyOf(request))) ?? { namespace, rules };
   }
 

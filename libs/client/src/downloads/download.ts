@@ -4,6 +4,7 @@ import { isProblem, Problem } from '#problem';
 import { type Client, CORE } from '../client.js';
 import { chunksOf, headerOf } from '../core/answers.js';
 import type { DataRequest } from '../core/data-request.js';
+import { OPENING } from '../core/kept-rights.js';
 import type { Answer } from '../core/transport.js';
 import type { GetOptions } from '../objects/get-object.js';
 import { infoFromHeaders, type ObjectInfo } from '../objects/object-info.js';
@@ -108,15 +109,16 @@ export class VerifiedDownload {
 function openLeg(
   client: Client,
   path: RemotePath,
-  { version, signal }: GetOptions,
+  { version, kept, signal }: GetOptions,
   more: Pick<DataRequest, 'headers' | 'mayLag'>,
   fits: (leg: Pick<Leg, 'start' | 'object'>) => boolean,
 ): Promise<Leg> {
   const request: DataRequest = {
     method: 'GET',
     path,
-    query: version === undefined ? undefined : `version=${encodeURIComponent(version)}`,
-    rule: { ops: ['read'], objects: { name: path.name } },
+    query:
+      version === undefined && !kept ? undefined : `${kept ? 'kept&' : ''}version=${encodeURIComponent(version ?? '')}`,
+    rule: { ops: kept ? [...OPENING] : ['read'], objects: { name: path.name } },
     signal,
     ...more,
   };

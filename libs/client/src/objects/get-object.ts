@@ -12,6 +12,8 @@ export interface TransferOptions {
 export interface GetOptions extends TransferOptions {
   /** A conflict version, in place of the current one. */
   version?: string;
+  /** `version` is one that was deleted or overwritten. */
+  kept?: boolean;
 }
 
 export interface Download {

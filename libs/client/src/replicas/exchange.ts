@@ -6,6 +6,7 @@ import { type Client, CORE } from '../client.js';
 import { headerOf, refusalOf } from '../core/answers.js';
 import { type DataRequest, targetOf } from '../core/data-request.js';
 import type { Held } from '../core/issuance.js';
+import { explainKept, isFromEarlierRelease, keptOperationsIn, requireOneOf } from '../core/kept-rights.js';
 import { prove } from '../core/prove.js';
 import type { Answer } from '../core/transport.js';
 import { isOutage, leavesDoubt } from './failures.js';
@@ -42,8 +43,16 @@ export class Exchange<T> {
   run(): Promise<T> {
     const { path, rule, preferFresh, signal } = this.request;
     const need = { namespace: path.namespace, rules: [rule].flat(), preferFresh };
-    const attempt = (): Promise<T> => this.core.credentials().use(need, (held) => this.identified(held));
-    return this.core.retries.run(attempt, signal);
+    const kept = keptOperationsIn(need.rules);
+    const send = async (held: Held): Promise<T> => {
+      requireOneOf(kept, held.credential);
+      return this.identified(held);
+    };
+    return this.core.retries
+      .run(() => this.core.credentials().use(need, send), signal)
+      .catch((error: unknown) => {
+        throw kept.length > 0 ? explainKept(error, kept, path.namespace) : error;
+      });
   }
 
   private identified(held: Held): Promise<T> {
@@ -75,6 +84,7 @@ export class Exchange<T> {
       } catch (error) {
         if (leavesDoubt(error)) this.inDoubt.add(endpoint);
         if (mayLag && isProblem(error, 'precondition_failed', 'not_found')) refusal ??= error;
+        else if (isFromEarlierRelease(error)) refusal ??= error;
         else if (isOutage(error)) outage ??= error;
         else throw error;
         if (error.cause !== undefined) replicas.avoid(endpoint);

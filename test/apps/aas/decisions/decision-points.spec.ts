@@ -58,6 +58,17 @@ beforeEach(() => {
 });
 
 describe('a namespace with a decision point', () => {
+  test('gives undo by its answers on reading and ending, and is never asked for purge', async () => {
+    const ask = (...ops) => south.credential('member', south, 'outsourced', { rules: [{ ops }] });
+    await expect(ask('undo', 'versions')).rejects.toMatchObject({ code: 'not_granted' });
+    behave = (_question, response) => reply(response, { decision: true });
+    expect(rulesOf(await ask('versions', 'undo', 'purge'))).toEqual([{ ops: ['versions', 'undo'] }]);
+    await expect(ask('purge')).rejects.toMatchObject({ code: 'not_granted' });
+    expect(new Set(seen.map(({ body }) => body.action.name))).toEqual(
+      new Set(['read', 'delete', 'update', 'versions']),
+    );
+  });
+
   test('issues what the point allows, briefly, and tells it only what is believed', async () => {
     const credential = await south.credential('member', south, 'outsourced', {
       rules: [{ ops: ['read', 'delete'], objects: { under: 'a' } }],

@@ -31,6 +31,13 @@ export interface AccessQuestion {
   object: string;
 }
 
+const VERBS: Partial<Record<Operation, string>> = {
+  versions: 'open the kept versions of',
+  undo: 'open the versions that they ended of',
+  purge: 'purge the kept versions of',
+};
+const WEAKEST_FIRST = ['unconfirmed', 'conditional', 'allowed'];
+
 /** Says why, going through the same steps as the Decider. */
 @Injectable()
 export class Explainer {
@@ -44,7 +51,7 @@ export class Explainer {
   async explain(reach: Reach, question: AccessQuestion): Promise<Explanation> {
     const { namespace, operation, object } = question;
     const { standing } = reach.belief;
-    const may = `${standing.subject} may ${operation} ${JSON.stringify(object)}`;
+    const may = `${standing.subject} may ${VERBS[operation] ?? operation} ${JSON.stringify(object)}`;
     const ban = await this.bans.find(standing, namespace);
     if (ban) return { outcome: 'refused', summary: describeBan(ban), ban, reasons: [] };
 
@@ -75,8 +82,14 @@ export class Explainer {
       return { outcome: 'unconfirmed', summary, reasons: [] };
     }
 
-    const reasons = await this.grantsFor(reach, question, asked);
-    return reasons.length === 0 ? refused : { ...judge(reasons, may, standing.domain), reasons };
+    const needs: Operation[][] = operation === 'undo' ? [['delete', 'update'], ['read']] : [[operation]];
+    const met: Reason[][] = [];
+    for (const ops of needs) met.push(await this.grantsFor(reach, question, [{ ops, objects: { name: object } }]));
+    const [weakest] = met
+      .map((reasons) => judge(reasons, may, standing.domain))
+      .sort((a, b) => WEAKEST_FIRST.indexOf(a.outcome) - WEAKEST_FIRST.indexOf(b.outcome));
+    if (!weakest || met.some(({ length }) => length === 0)) return refused;
+    return { ...weakest, reasons: [...new Map(met.flat().map((reason) => [JSON.stringify(reason), reason])).values()] };
   }
 
   private async grantsFor({ paths }: Reach, { namespace, object }: AccessQuestion, asked: Rule[]): Promise<Reason[]> {

@@ -1,10 +1,10 @@
 import { OPERATIONS } from '#client';
-import type { Values } from '../../program/graphql/api.js';
+import { newer, type Values } from '../../program/graphql/api.js';
 import { textOf, time, words } from '../../program/graphql/layout.js';
 import { SELECTOR } from '../selector-options.js';
 
 export const GAPS = 'complete gaps { kind name reason }';
-export const COVERAGE = 'operations partialOperations';
+export const COVERAGE = `operations partialOperations ${newer('keptOperations partialKeptOperations')}`;
 export const OBJECTS = `objects { ${SELECTOR} }`;
 export const LINK = `handle parent depth kind namespace accountable attested identity ${COVERAGE} rules { operations ${OBJECTS} }
   couldBeDelegated knownBy knownAt notBefore expiresAt`;
@@ -16,10 +16,11 @@ export interface Answer extends Values {
 
 export const rowsOf = (value: unknown): Values[] => value as Values[];
 
-export function describeCoverage({ operations, partialOperations }: Values): string {
-  const whole = (operations as string[]).length === OPERATIONS.length ? 'everything' : textOf(operations);
-  const part = textOf(partialOperations);
-  return [whole, part && `in part: ${part}`].filter(Boolean).join('; ');
+export function describeCoverage(coverage: Values): string {
+  const list = (field: string): string[] => (coverage[field] ?? []) as string[];
+  const whole = list('operations').length === OPERATIONS.length ? 'everything' : textOf(list('operations'));
+  const part = textOf([...list('partialOperations'), ...list('partialKeptOperations')]);
+  return [whole, textOf(list('keptOperations')), part && `in part: ${part}`].filter(Boolean).join('; ');
 }
 
 export function section(title: string, lines: readonly string[]): string[] {

@@ -6,7 +6,7 @@ import { type Values, Api } from '../../program/graphql/api.js';
 import { type Layout, formatTable, textOf, time } from '../../program/graphql/layout.js';
 import { count } from '../../program/graphql/options.js';
 import { note, printLines, printResult, toJson, write } from '../../program/terminal/output.js';
-import { instant } from '../selector-options.js';
+import { instant } from '../../program/values.js';
 import { requireComplete } from './export.js';
 import { type Answer, gapLines, GAPS } from './report-parts.js';
 import { ownRemote } from './who-can.js';

@@ -4,7 +4,8 @@ import { parseNamespace } from '#names';
 import { type Values, Api, newer } from '../../program/graphql/api.js';
 import { define } from '../../program/graphql/define.js';
 import { type Layout, formatTable, textOf, time } from '../../program/graphql/layout.js';
-import { formatSelector, instant } from '../selector-options.js';
+import { instant } from '../../program/values.js';
+import { formatSelector } from '../selector-options.js';
 import {
   type Answer,
   banLines,
@@ -24,7 +25,7 @@ const REPORT = `accessReport(namespace: $namespace, path: $path, at: $at) {
   namespace path kind exists at ${newer('deletedAt')} ${GAPS} ${BANS} links { ${LINK} } people { user ${COVERAGE} through }
   principals { principal ${COVERAGE} rules { grant ${COVERAGE} ${OBJECTS} until } domains { domain status count people { user groups } } } }`;
 const REACH = `reachReport(principal: $principal, namespace: $namespace) {
-  principal ${GAPS} ${BANS} links { ${LINK} } rules { namespace grant operations ${OBJECTS} until path confirmed } }`;
+  principal ${GAPS} ${BANS} links { ${LINK} } rules { namespace grant operations ${newer('keptOperations')} ${OBJECTS} until path confirmed } }`;
 
 const UNNAMED: Record<string, string> = {
   NOTHING: 'does not say who',
@@ -114,7 +115,7 @@ export function whoCanCommand(): Command {
 
 const REACH_COLUMNS: Layout = {
   Namespace: 'namespace',
-  Operations: ({ operations }) => describeCoverage({ operations, partialOperations: [] }),
+  Operations: describeCoverage,
   Objects: ({ objects }) => formatSelector(objects as Values),
   Grant: ({ grant }) => grant ?? 'owner',
   Confirmed: 'confirmed',

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { Command, Option } from 'commander';
-import { OPERATIONS } from '#capability';
+import { GRANTABLE_OPERATIONS } from '#capability';
 import { messageOf, Problem } from '#problem';
 import type { Values } from '../../program/graphql/api.js';
 import { change, type Definition, family, list } from '../../program/graphql/define.js';
@@ -83,8 +83,8 @@ export function actionGroupCommand(): Command {
     input: 'operations: $ops',
     select: 'operations',
     options: () => [
-      new Option('--ops <list>', `some of ${OPERATIONS.join(', ')}`)
-        .argParser(someOf(OPERATIONS))
+      new Option('--ops <list>', `some of ${GRANTABLE_OPERATIONS.join(', ')}`)
+        .argParser(someOf(GRANTABLE_OPERATIONS))
         .makeOptionMandatory(),
     ],
     columns: { Operations: 'operations' },

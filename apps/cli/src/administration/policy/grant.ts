@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
-import { OPERATIONS } from '#client';
+import { GRANTABLE_OPERATIONS } from '#capability';
 import type { Api, Values } from '../../program/graphql/api.js';
 import { change, family, list } from '../../program/graphql/define.js';
 import { textOf, time } from '../../program/graphql/layout.js';
 import { someOf } from '../../program/values.js';
 import { previewNewGrant, previewRemoval } from '../audit/previews.js';
-import { formatSelector, instant, SELECTOR, selectorOf, selectorOptions } from '../selector-options.js';
+import { instant } from '../../program/values.js';
+import { formatSelector, SELECTOR, selectorOf, selectorOptions } from '../selector-options.js';
 import { explainCommand } from './explain.js';
 import { actionGroupCommand, objectGroupCommand } from './grant-groups.js';
 import { principalOf, withPending } from './policy.js';
@@ -44,7 +45,9 @@ export function grantCommand(): Command {
           'hansa grant add fedstore public --ops read,list --under published',
         ],
         options: [
-          new Option('--ops <list>', `some of ${OPERATIONS.join(', ')}`).argParser(someOf(OPERATIONS)),
+          new Option('--ops <list>', `some of ${GRANTABLE_OPERATIONS.join(', ')}`).argParser(
+            someOf(GRANTABLE_OPERATIONS),
+          ),
           new Option('--action-group <name>', 'the operations of this action group, instead of --ops'),
           new Option('--object-group <name>', 'the objects of this object group, instead of the options below'),
           ...selectorOptions(),

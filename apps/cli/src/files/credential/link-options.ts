@@ -1,6 +1,7 @@
 import { lstat } from 'node:fs/promises';
 import type { Command } from 'commander';
-import { type Credential, type Method, METHODS, type Operation, OPERATIONS } from '#client';
+import { ALL_OPERATIONS } from '#capability';
+import { type Credential, KEPT_OPERATIONS, type Method, METHODS, type Operation, OPERATIONS } from '#client';
 import { quote } from '#names';
 import { Problem } from '#problem';
 import { writePrivate } from '../../program/state/private-files.js';
@@ -18,7 +19,11 @@ export interface LinkOptions {
 /** The options of every command that makes a credential. */
 export function withLinkOptions(command: Command): Command {
   return command
-    .option('--ops <list>', `allow only these of ${OPERATIONS.join(', ')}`, someOf(OPERATIONS))
+    .option(
+      '--ops <list>',
+      `allow only these of ${OPERATIONS.join(', ')}; or of ${KEPT_OPERATIONS.join(', ')}, which it has only if named`,
+      someOf(ALL_OPERATIONS),
+    )
     .option('--expires <duration>', 'how long it lasts, as in 30m, 2h or 7d', duration)
     .option('--methods <list>', `allow only these of the proofs ${METHODS.join(', ')}`, someOf(METHODS))
     .option('--final', 'forbid delegating it')

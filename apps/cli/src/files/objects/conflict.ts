@@ -44,7 +44,7 @@ function getCommand(): Command {
     .argument('<local>', 'a file, a folder, or - for stdout')
     .action(async (remote: string, version: string, local: string, options: AccessOptions) => {
       const path = parseRemote(remote);
-      await download(options, path, isStdout(local) ? local : await destinationOf(path, local), version);
+      await download(options, path, isStdout(local) ? local : await destinationOf(path, local), { version });
     });
 }
 

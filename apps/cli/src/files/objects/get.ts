@@ -5,6 +5,7 @@ import {
   formatRemote,
   getFile,
   getObject,
+  type GetOptions,
   parseRemote,
   type RemotePath,
   type ResizeOptions,
@@ -30,22 +31,24 @@ export async function destinationOf(path: RemotePath, local: string): Promise<st
   return folder.label(name);
 }
 
-async function toStdout(client: Client, path: RemotePath, version?: string): Promise<void> {
-  const { body } = await getObject(client, path, { version });
+type Which = Pick<GetOptions, 'version' | 'kept'>;
+
+async function toStdout(client: Client, path: RemotePath, which: Which): Promise<void> {
+  const { body } = await getObject(client, path, which);
   for await (const chunk of body as AsyncIterable<Buffer>) await write(chunk);
 }
 
-/** Saves or prints an object, or one of its conflict versions. */
+/** Saves or prints an object, or one of its other versions. */
 export async function download(
   options: AccessOptions,
   path: RemotePath,
   file: string,
-  version?: string,
+  which: Which = {},
 ): Promise<void> {
-  if (isStdout(file)) return connect(options, (client) => toStdout(client, path, version));
+  if (isStdout(file)) return connect(options, (client) => toStdout(client, path, which));
   const object = await connect(options, (client) =>
     interruptibly((signal) =>
-      withProgress((onProgress) => getFile(client, path, file, { version, signal, onProgress })),
+      withProgress((onProgress) => getFile(client, path, file, { ...which, signal, onProgress })),
     ),
   );
   await printResult(options, { ...object, file: resolve(file) }, [`Saved ${file} (${formatSize(object.size)})`]);

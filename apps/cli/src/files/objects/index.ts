@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { trashCommand } from '../trash/trash.js';
+import { versionsCommand } from '../trash/versions.js';
 import { compressCommand } from './compress.js';
 import { conflictCommand } from './conflict.js';
 import { cpCommand, mvCommand, syncCommand } from './copy.js';
@@ -22,5 +24,7 @@ export function fileCommands(): Command[] {
     metadataCommand(),
     compressCommand(),
     conflictCommand(),
+    trashCommand(),
+    versionsCommand(),
   ];
 }

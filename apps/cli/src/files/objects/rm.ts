@@ -11,6 +11,7 @@ export function rmCommand(): Command {
     'hansa rm hansa://south.example/fedstore/shared/notes.txt',
     "hansa rm -r hansa://south.example/fedstore/shared/results --include '*.tmp' --dry-run",
   ])
+    .addHelpText('after', '\nWhere the namespace keeps versions, "hansa trash restore" brings it back.')
     .argument('<remote>', 'hansa://DOMAIN/NAMESPACE/OBJECT')
     .option('-r, --recursive', 'delete a folder and all that is in it')
     .option('--whole-namespace', 'let -r start at the top of a namespace')

@@ -56,7 +56,13 @@ export class AccessPreviews {
     const who = { party, domain: party.replace(/.*[:@]/, ''), count: party.startsWith('user:') ? 1 : null };
     const losses = rules
       .filter(({ path }) => path.at(-1) !== 'public')
-      .map(({ operations, objects, confirmed }) => ({ ...who, operations, objects, certain: confirmed }));
+      .map(({ grant, operations, keptOperations, objects, confirmed }) => ({
+        ...who,
+        // As in the preview of a grant: what is granted, and not what follows from that or from owning.
+        operations: [...operations, ...keptOperations.filter((op) => grant !== null && op === 'versions')],
+        objects,
+        certain: confirmed,
+      }));
     const forest = await this.trees.grow(await credentialsOf(this.database, party, namespace), new Moment());
     return { ...completeness(gaps, forest.gaps), gains: [], losses, revoked: forest.links };
   }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { READ_FACTS } from '#audit/trail';
-import { OPERATIONS } from '#capability';
+import { ALL_OPERATIONS, intersectSelectors, isKeptOperation, type Operation, type Rule } from '#capability';
 import { Database, Moment } from '#database';
 import { presentSelector } from '#graphql-api';
 import { formatPrincipal, parseNamed, parseObjectName } from '#names';
@@ -26,6 +26,16 @@ import { AccessReport, ReachReport, ReachedRule } from './report.types.js';
 import { Remainder, dateOf, resourceAt, type Resource } from './resource.js';
 
 const FACTS_MS = 3000;
+
+type PlacedRule = Rule & { namespace: string };
+
+/** A rule that ends versions gives `undo` where it, or another of the principal's, also reads. */
+function keptBy(rule: PlacedRule, all: readonly PlacedRule[]): Operation[] {
+  const reads = ({ namespace, ops, objects }: PlacedRule): boolean =>
+    namespace === rule.namespace && ops.includes('read') && intersectSelectors(objects, rule.objects).kind === 'exact';
+  const undoes = rule.ops.some((op) => op === 'delete' || op === 'update') && (reads(rule) || all.some(reads));
+  return [...new Set<Operation>([...rule.ops.filter(isKeptOperation), ...(undoes ? ['undo' as const] : [])])];
+}
 
 /** Who can access a resource, and what a principal can reach. */
 @Injectable()
@@ -121,7 +131,7 @@ export class AccessReports {
     );
     const ownerships = owned
       .filter((one) => !bans.some((ban) => (ban.namespace ?? one.namespace) === one.namespace))
-      .map((one) => ({ ...one, grant: null, ops: [...OPERATIONS], objects: {}, until: null }));
+      .map((one) => ({ ...one, grant: null, ops: [...ALL_OPERATIONS], objects: {}, until: null }));
     const held = [...ownerships, ...rules];
     const deleted = await this.database.rows<{ name: string }>(
       'SELECT name FROM namespaces WHERE name = ANY ($1) AND deleted_at IS NOT NULL',
@@ -132,7 +142,8 @@ export class AccessReports {
       .map((rule): ReachedRule => ({
         namespace: rule.namespace,
         grant: rule.grant,
-        operations: rule.ops,
+        operations: rule.ops.filter((op) => !isKeptOperation(op)),
+        keptOperations: keptBy(rule, rules),
         objects: presentSelector(rule.objects),
         until: rule.until === null ? null : dateOf(rule.until),
         path: pathTo.get(rule.principal)?.path ?? [],

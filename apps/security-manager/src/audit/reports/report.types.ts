@@ -62,6 +62,12 @@ export class Coverage {
     description: 'Those that are allowed on part of it, or on conditions that could not be checked.',
   })
   partialOperations!: Operation[];
+  @Field(() => [String], {
+    description: 'Which of versions, undo and purge are allowed on all that is kept of the resource.',
+  })
+  keptOperations!: Operation[];
+  @Field(() => [String], { description: 'Those that are allowed on part of what is kept.' })
+  partialKeptOperations!: Operation[];
 }
 
 @ObjectType({ description: 'A person inside a principal.' })
@@ -163,6 +169,10 @@ export class ReachedRule {
   @Field(() => String, { description: 'Where.' }) namespace!: string;
   @Field(() => ID, { nullable: true, description: "The grant's id; null for an ownership." }) grant!: string | null;
   @Field(() => [String], { description: 'What it allows.' }) operations!: Operation[];
+  @Field(() => [String], {
+    description: 'What it allows on kept versions. undo holds as far as the principal may also read.',
+  })
+  keptOperations!: Operation[];
   @Field(() => SelectorType, { description: 'On which objects.' }) objects!: SelectorType;
   @Field(() => GraphQLISODateTime, { nullable: true, description: 'When it ends.' }) until!: Date | null;
   @Field(() => [String], { description: 'From the principal to the one that is named.' }) path!: string[];

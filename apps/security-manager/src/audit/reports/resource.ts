@@ -1,4 +1,7 @@
 import {
+  ALL_OPERATIONS,
+  isKeptOperation,
+  KEPT_OPERATIONS,
   type ObjectFacts,
   type Operation,
   type Rule,
@@ -38,8 +41,10 @@ export class Remainder {
   /** `now` is in Unix seconds. */
   static of(resource: Resource, now: number): Remainder {
     // `create` never overwrites, so it gives nothing on an object that exists.
-    const ops = OPERATIONS.filter((op) => !(resource.facts && op === 'create'));
-    return new Remainder(resource, now, ops, [{ ops, objects: selectorAt(resource.path) }]);
+    const whole = ALL_OPERATIONS.filter((op) => !(resource.facts && op === 'create'));
+    // The object's attributes say nothing of those of its kept versions.
+    const undecided = resource.facts ? [...KEPT_OPERATIONS] : whole;
+    return new Remainder(resource, now, whole, [{ ops: undecided, objects: selectorAt(resource.path) }]);
   }
 
   get isEmpty(): boolean {
@@ -47,18 +52,23 @@ export class Remainder {
   }
 
   get coverage(): Coverage {
-    return sumOf([{ operations: this.whole, partialOperations: this.pieces.flatMap(({ ops }) => ops) }]);
+    return coverageOf(
+      this.whole,
+      this.pieces.flatMap(({ ops }) => ops),
+    );
   }
 
   narrowedBy(rules: readonly Rule[]): Remainder {
     const { resource, now } = this;
     const { facts } = resource;
     const objects = selectorAt(resource.path);
-    const covering = rules.filter((rule) =>
-      facts ? selectorMatches(rule.objects, facts, now) : selectorContains(rule.objects, objects),
-    );
-    const whole = this.whole.filter((op) => covering.some(({ ops }) => ops.includes(op)));
-    const pieces = facts ? [] : narrowRules(rules, this.pieces).rules;
+    const covers = (rule: Rule, op: Operation): boolean =>
+      rule.ops.includes(op) &&
+      (facts && !isKeptOperation(op)
+        ? selectorMatches(rule.objects, facts, now)
+        : selectorContains(rule.objects, objects));
+    const whole = this.whole.filter((op) => rules.some((rule) => covers(rule, op)));
+    const pieces = narrowRules(rules, this.pieces).rules;
     return new Remainder(
       resource,
       now,
@@ -68,12 +78,23 @@ export class Remainder {
   }
 }
 
+/** The operations on kept versions have fields of their own, since programs take all eight others for "everything". */
+function coverageOf(whole: readonly Operation[], partial: readonly Operation[]): Coverage {
+  const isWhole = (op: Operation): boolean => whole.includes(op);
+  const isPartial = (op: Operation): boolean => !isWhole(op) && partial.includes(op);
+  return {
+    operations: OPERATIONS.filter(isWhole),
+    partialOperations: OPERATIONS.filter(isPartial),
+    keptOperations: KEPT_OPERATIONS.filter(isWhole),
+    partialKeptOperations: KEPT_OPERATIONS.filter(isPartial),
+  };
+}
+
 export function sumOf(parts: readonly Coverage[]): Coverage {
-  const operations = OPERATIONS.filter((op) => parts.some((part) => part.operations.includes(op)));
-  const partialOperations = OPERATIONS.filter(
-    (op) => !operations.includes(op) && parts.some((part) => part.partialOperations.includes(op)),
+  return coverageOf(
+    parts.flatMap((part) => [...part.operations, ...part.keptOperations]),
+    parts.flatMap((part) => [...part.partialOperations, ...part.partialKeptOperations]),
   );
-  return { operations, partialOperations };
 }
 
 /** A link may name a time that no date can hold. */
