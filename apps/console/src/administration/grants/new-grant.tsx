@@ -1,7 +1,7 @@
 import { Checkbox, Group, NativeSelect, SimpleGrid, TextInput } from '@mantine/core';
 import { useSetState } from '@mantine/hooks';
 import type { ReactNode } from 'react';
-import { OPERATIONS } from '#capability/browser';
+import { GRANTABLE_OPERATIONS } from '#capability/browser';
 import { aas, request, useGraphql } from '../../base/api';
 import { FormDialog } from '../../base/components';
 import { TimeInput } from '../../resources/filters';
@@ -65,7 +65,7 @@ export function NewGrantDialog({ namespace }: { namespace: string }): ReactNode 
       {!actionGroup && (
         <Checkbox.Group label="Operations" value={operations} onChange={(chosen) => set({ operations: chosen })}>
           <Group gap="md" mt={4}>
-            {OPERATIONS.map((operation) => (
+            {GRANTABLE_OPERATIONS.map((operation) => (
               <Checkbox
                 key={operation}
                 size="xs"

@@ -21,7 +21,7 @@ const REACH = manager(`query ReachPage($principal: String!, $namespace: String) 
     gaps { ...GapParts }
     bans { ...BanParts }
     links { ...LinkParts }
-    rules { namespace grant operations objects { ...SelectorParts } until path confirmed }
+    rules { namespace grant operations keptOperations objects { ...SelectorParts } until path confirmed }
   }
 }`);
 
@@ -93,7 +93,7 @@ function Answer({ report }: { report: ReachPageQuery['reachReport'] }): ReactNod
                 </>
               ),
             },
-            { header: 'May', width: 200, cell: ({ operations }) => <Coverage operations={operations} /> },
+            { header: 'May', width: 200, cell: (rule) => <Coverage {...rule} /> },
             { header: 'Through', cell: ({ path }) => <Trail principals={path} /> },
             {
               header: 'Why',

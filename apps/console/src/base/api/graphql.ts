@@ -12,6 +12,8 @@ export interface Operation<Result, Variables> {
 }
 
 const answerSchema = z.looseObject({ data: z.unknown().optional() });
+/** Fields that the services of release 1 lack. One that refuses them is asked again without. */
+const NEWER_FIELDS = /\b(?:keptOperations|partialKeptOperations)\b/g;
 
 export function serviceOf(operation: object): Service {
   if (operation instanceof UasOperation) return 'uas';
@@ -24,11 +26,19 @@ export async function request<Result, Variables>(
   variables: NoInfer<Variables>,
   signal?: AbortSignal,
 ): Promise<Result> {
-  const service = serviceOf(operation);
+  const [service, query] = [serviceOf(operation), operation.toString()];
+  return run<Result>(service, query, variables, signal).catch((error: unknown) => {
+    const older = query.replace(NEWER_FIELDS, '');
+    if (older === query || !(error instanceof ApiError) || !error.message.startsWith('Cannot query field')) throw error;
+    return run<Result>(service, older, variables, signal);
+  });
+}
+
+async function run<Result>(service: Service, query: string, variables: unknown, signal?: AbortSignal): Promise<Result> {
   const url = settings.services[service];
   if (url === undefined) throw new ApiError('not_found', `${settings.domain} has no storage of its own.`);
   const token = sessionToken();
-  const json = { query: operation.toString(), variables };
+  const json = { query, variables };
   const answer = await fetchJson(`${url}/graphql`, answerSchema, { token, json, signal });
   const error = errorIn(answer);
   if (!error) return answer.data as Result;

@@ -31,7 +31,8 @@ export function DeleteDialog({ storage, name }: { storage: Storage; name: string
       <b>
         <ObjectName name={name} />
       </b>{' '}
-      {folder && 'and everything in it '}will be deleted at every replica. This cannot be undone.
+      {folder && 'and everything in it '}will be deleted at every replica. It stays in the trash if the namespace keeps
+      one; otherwise this cannot be undone.
     </ConfirmDialog>
   );
 }

@@ -13,6 +13,7 @@ import { recentNamespaces, rememberNamespace } from '../../resources/recent';
 import { useRows } from '../../resources/rows';
 import { ConnectDialog } from '../credentials/connect-dialog';
 import { domainOf } from '../credentials/issuance';
+import { TrashView } from '../trash/trash-view';
 import { FolderView } from './folder-view';
 import { Storage } from './storage';
 
@@ -21,7 +22,14 @@ export default function FilesPage(): ReactNode {
   const typed = asked('namespace')?.trim().toLowerCase();
   if (!typed) return <Choice />;
   const folder = asked('path')?.replace(/\/?$/, '/') ?? '';
-  return <Namespace namespace={typed.includes('@') ? typed : `${typed}@${settings.domain}`} folder={folder} />;
+  const namespace = typed.includes('@') ? typed : `${typed}@${settings.domain}`;
+  if (asked('view') !== 'trash') return <Namespace namespace={namespace} folder={folder} />;
+  return (
+    <>
+      <PageHeader title="Trash" back={{ to: '/files', label: 'Namespaces' }} />
+      <TrashView namespace={namespace} folder={folder} />
+    </>
+  );
 }
 
 function Choice(): ReactNode {

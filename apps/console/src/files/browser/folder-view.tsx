@@ -1,11 +1,11 @@
-import { ActionIcon, Anchor, Box, Breadcrumbs, Button, FileButton, Group, Tooltip } from '@mantine/core';
+import { Anchor, Button, FileButton, Group } from '@mantine/core';
 import {
-  type Icon,
   IconDownload,
   IconFile,
   IconFolder,
   IconFolderFilled,
   IconFolderPlus,
+  IconHistory,
   IconRefresh,
   IconShare,
   IconTrash,
@@ -18,9 +18,12 @@ import type { Credential, Operation } from '#capability/browser';
 import { notifyFailed, refresh } from '../../base/api';
 import { DataTable, formatBytes, Time, useDialog } from '../../base/components';
 import { pageLink } from '../../resources/filters';
-import { foldersOf, lastSegment, ObjectName, visible } from '../../resources/object-name';
+import { lastSegment, ObjectName } from '../../resources/object-name';
 import { mightAddTo, mightAllow } from '../credentials/offers';
+import { VersionsDialog } from '../trash/kept-table';
 import { DeleteDialog, NewFolderDialog } from './file-dialogs';
+import { FolderPath } from './folder-path';
+import { IconButton } from './icon-button';
 import { ShareDialog } from './share-dialog';
 import type { Storage, StoredFile } from './storage';
 import { UploadList } from './upload-list';
@@ -29,26 +32,6 @@ import { startUploads } from './uploads';
 interface Entry {
   name: string;
   file?: StoredFile;
-}
-
-function IconButton({
-  label,
-  of,
-  icon: Picture,
-  onClick,
-}: {
-  label: string;
-  of: string;
-  icon: Icon;
-  onClick: () => void;
-}): ReactNode {
-  return (
-    <Tooltip label={label}>
-      <ActionIcon variant="subtle" color="gray" aria-label={`${label} ${visible(of)}`} onClick={onClick}>
-        <Picture size={17} aria-hidden />
-      </ActionIcon>
-    </Tooltip>
-  );
 }
 
 function EntryName({ namespace, entry: { name, file } }: { namespace: string; entry: Entry }): ReactNode {
@@ -125,23 +108,16 @@ export function FolderView({
   return (
     <>
       <Group gap="xs">
-        <Box component="nav" aria-label="Folders" flex="1 1 14rem" miw={0}>
-          <Breadcrumbs separatorMargin={6} styles={{ breadcrumb: { whiteSpace: 'normal' } }}>
-            {['', ...foldersOf(folder)].map((path) => (
-              <Anchor
-                key={path}
-                component={Link}
-                to={pageLink('/files', { namespace, path })}
-                fw={500}
-                py={4}
-                aria-current={path === folder ? 'page' : undefined}
-              >
-                <ObjectName name={lastSegment(path) || namespace} />
-              </Anchor>
-            ))}
-          </Breadcrumbs>
-        </Box>
+        <FolderPath namespace={namespace} folder={folder} />
         <IconButton label="Refresh" of="the folder" icon={IconRefresh} onClick={reload} />
+        <Button
+          component={Link}
+          to={pageLink('/files', { namespace, path: folder, view: 'trash' })}
+          variant="default"
+          leftSection={<IconTrash size={16} aria-hidden />}
+        >
+          Trash
+        </Button>
         <Button
           variant="default"
           leftSection={<IconShare size={16} aria-hidden />}
@@ -191,7 +167,7 @@ export function FolderView({
             { header: 'Size', width: 110, align: 'right', cell: ({ file }) => file && formatBytes(file.size) },
             { header: 'Modified', width: 180, cell: ({ file }) => file && <Time value={file.modifiedAt * 1000} /> },
             {
-              width: 130,
+              width: 160,
               cell: ({ name, file }) => (
                 <>
                   {file && may('read', name) && (
@@ -200,6 +176,14 @@ export function FolderView({
                       of={lastSegment(name)}
                       icon={IconDownload}
                       onClick={() => void storage.download(file).catch(notifyFailed)}
+                    />
+                  )}
+                  {file && (
+                    <IconButton
+                      label="Versions"
+                      of={lastSegment(name)}
+                      icon={IconHistory}
+                      onClick={() => show(<VersionsDialog namespace={namespace} name={name} />)}
                     />
                   )}
                   {may('read', name) && (

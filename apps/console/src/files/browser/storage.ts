@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { bearerToken, delegate, expiryOf } from '#capability/browser';
+import { bearerToken, delegate, expiryOf, type Operation, type Rule } from '#capability/browser';
 import { ApiError, type RequestOptions, send } from '../../base/api';
 import { lastSegment } from '../../resources/object-name';
 import { openElsewhere, saveFile } from '../../resources/save-file';
 import { domainOf, type Held, issue } from '../credentials/issuance';
+import { mightAllow } from '../credentials/offers';
 
 const RENEW_SECONDS = 120;
 const DOWNLOAD_TOKEN_SECONDS = 60;
@@ -19,17 +20,24 @@ const pageSchema = z.object({
 export type Listing = z.infer<typeof pageSchema>;
 export type StoredFile = Listing['objects'][number];
 
-const hasCode = (error: unknown, ...codes: string[]): boolean =>
+export const hasCode = (error: unknown, ...codes: string[]): boolean =>
   error instanceof ApiError && codes.includes(error.code);
+
+/** Names become addresses, in which a dot segment would lead to another object. */
+export const isSoundName = (name: string, prefix: string): boolean =>
+  name.startsWith(prefix) && !/(^|\/)\.\.?(\/|$)/.test(name);
 
 /** One namespace at its DCs. The credential is kept in memory only. */
 export class Storage {
   private static readonly opened = new Map<string, Storage>();
   private held?: Promise<Held>;
-  /** The replica that answered last, which has seen this tab's writes. */
-  private endpoint?: string;
 
-  private constructor(readonly namespace: string) {}
+  private constructor(
+    readonly namespace: string,
+    private readonly rules?: Rule[],
+    /** The replica that answered last, which has seen this tab's writes. */
+    private readonly last: { endpoint?: string } = {},
+  ) {}
 
   static of(namespace: string): Storage {
     const storage = Storage.opened.get(namespace) ?? new Storage(namespace);
@@ -37,11 +45,17 @@ export class Storage {
     return storage;
   }
 
+  /** The same replicas, with a credential for these rules in place of all that is granted. */
+  limitedTo(rules: Rule[]): Storage {
+    return new Storage(this.namespace, rules, this.last);
+  }
+
   async credential(): Promise<Held> {
     const asked = this.held;
     const held = await asked?.catch(() => undefined);
     if (held && expiryOf(held) - held.now() > RENEW_SECONDS) return held;
-    if (this.held === undefined || this.held === asked) this.held = issue(this.namespace, { methods: ['bearer'] });
+    if (this.held === undefined || this.held === asked)
+      this.held = issue(this.namespace, { methods: ['bearer'], rules: this.rules });
     return this.held;
   }
 
@@ -67,11 +81,11 @@ export class Storage {
       `${this.namespace} is on no DC yet. Ask an administrator to place it.`,
     );
     for (const endpoint of held.endpoints.toSorted(
-      (a, b) => Number(b === this.endpoint) - Number(a === this.endpoint),
+      (a, b) => Number(b === this.last.endpoint) - Number(a === this.last.endpoint),
     )) {
       try {
         const result = await work(`${endpoint}/data/${path}`, token, held);
-        this.endpoint = endpoint;
+        this.last.endpoint = endpoint;
         return result;
       } catch (error) {
         failure = error;
@@ -84,7 +98,7 @@ export class Storage {
   }
 
   /** A redirect would carry the token in its address, so the next replica is tried instead. */
-  private send(name: string, query: string, options: RequestOptions): Promise<Response> {
+  send(name: string, query: string, options: RequestOptions): Promise<Response> {
     return this.at(name, (url, token) =>
       send(url + query, { ...options, token, redirect: 'error', cache: 'no-store' }),
     );
@@ -100,8 +114,7 @@ export class Storage {
       ...(cursor !== undefined && { cursor }),
     });
     const page = pageSchema.safeParse(await (await this.send('', `?list&${query}`, { signal })).json()).data;
-    // Names become addresses, in which a dot segment would lead to another object.
-    const sound = (name: string): boolean => name.startsWith(prefix) && !/(^|\/)\.\.?(\/|$)/.test(name);
+    const sound = (name: string): boolean => isSoundName(name, prefix);
     if (page?.folders.every(sound) && page.objects.every(({ name }) => sound(name))) return page;
     throw new ApiError('unavailable', 'The DC gave a listing that the console cannot read. Try again.');
   }
@@ -138,19 +151,27 @@ export class Storage {
   }
 
   /** A large file is streamed by the browser itself, from an address that reads only that file, for a minute. */
-  async download({ name, size }: StoredFile): Promise<void> {
+  async download(
+    { name, size }: Pick<StoredFile, 'name' | 'size'>,
+    { query, ops }: { query: string; ops: Operation[] } = { query: '', ops: ['read'] },
+  ): Promise<void> {
     if (size <= LARGEST_FETCHED_BYTES)
-      return saveFile(lastSegment(name), [await (await this.send(name, '', {})).blob()]);
+      return saveFile(lastSegment(name), [await (await this.send(name, query && `?${query}`, {})).blob()]);
     await this.at(name, async (url, token, held) => {
       // A HEAD's refusal has no body, and this one should be explained.
-      await send(url, { token, redirect: 'error', cache: 'no-store', headers: { range: 'bytes=0-0' } });
+      await send(url + (query && `?${query}`), {
+        token,
+        redirect: 'error',
+        cache: 'no-store',
+        headers: { range: 'bytes=0-0' },
+      });
       const link = await delegate(held, {
-        rules: [{ ops: ['read'], objects: { name } }],
+        rules: [{ ops: ops.filter((op) => mightAllow(held, op, name)), objects: { name } }],
         exp: held.now() + DOWNLOAD_TOKEN_SECONDS,
         methods: ['bearer'],
         delegable: false,
       });
-      openElsewhere(`${url}?token=${await bearerToken(link)}`);
+      openElsewhere(`${url}?${query && `${query}&`}token=${await bearerToken(link)}`);
     });
   }
 }

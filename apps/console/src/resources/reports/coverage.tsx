@@ -1,18 +1,20 @@
 import { Badge, Group, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { OPERATIONS } from '#capability/browser';
+import { isKeptOperation, OPERATIONS } from '#capability/browser';
 import { PrincipalBadge } from '../../base/components';
 
 export interface Covered {
   operations: readonly string[];
   partialOperations?: readonly string[];
+  keptOperations?: readonly string[];
+  partialKeptOperations?: readonly string[];
 }
 
 /** On an object that exists, an owner can do all but `create`. */
 function inShort(operations: readonly string[]): readonly string[] {
   const [missing, ...more] = OPERATIONS.filter((operation) => !operations.includes(operation));
   if (more.length > 0) return operations;
-  return [missing === undefined ? 'everything' : `all but ${missing}`];
+  return [missing === undefined ? 'everything' : `all but ${missing}`, ...operations.filter(isKeptOperation)];
 }
 
 export function listOperations(operations: readonly string[]): string {
@@ -27,7 +29,9 @@ function Badges({ operations, color }: { operations: readonly string[]; color?: 
   ));
 }
 
-export function Coverage({ operations, partialOperations = [] }: Covered): ReactNode {
+export function Coverage(covered: Covered): ReactNode {
+  const operations = [...covered.operations, ...(covered.keptOperations ?? [])];
+  const partialOperations = [...(covered.partialOperations ?? []), ...(covered.partialKeptOperations ?? [])];
   return (
     <Group gap={4}>
       <Badges operations={operations} />

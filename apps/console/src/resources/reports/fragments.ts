@@ -13,6 +13,7 @@ manager(`fragment SelectorParts on Selector {
   name under pattern type metadata { key value } createdBefore createdAfter createdAt olderThan idleFor maxSize
 }`);
 manager(`fragment LinkParts on ReportedLink {
-  handle parent depth kind namespace accountable attested identity operations partialOperations
+  handle parent depth kind namespace accountable attested identity
+  operations partialOperations keptOperations partialKeptOperations
   rules { objects { ...SelectorParts } } couldBeDelegated knownBy knownAt expiresAt
 }`);

@@ -9,10 +9,10 @@ export const REPORT = manager(`query AccessReportPage($namespace: String!, $path
     gaps { ...GapParts }
     bans { ...BanParts }
     links { ...LinkParts }
-    people { user operations partialOperations through }
+    people { user operations partialOperations keptOperations partialKeptOperations through }
     principals {
-      principal operations partialOperations
-      rules { grant operations partialOperations objects { ...SelectorParts } until }
+      principal operations partialOperations keptOperations partialKeptOperations
+      rules { grant operations partialOperations keptOperations partialKeptOperations objects { ...SelectorParts } until }
       domains { domain status count people { user groups } }
     }
   }
@@ -32,12 +32,13 @@ export interface Reason {
 /** A grant about an object group has a rule for each selector. People think of it as one grant. */
 export function reasonsOf({ rules }: PrincipalAccess): Reason[] {
   const reasons = new Map<string | null, Reason>();
-  for (const { grant, operations, partialOperations, objects, until } of rules) {
+  for (const { grant, operations, partialOperations, objects, until, ...kept } of rules) {
     const before = reasons.get(grant);
+    const granted = [kept.keptOperations, kept.partialKeptOperations].flat().filter((op) => op === 'versions');
     reasons.set(grant, {
       grant,
       until,
-      operations: [...new Set([...(before?.operations ?? []), ...operations, ...partialOperations])],
+      operations: [...new Set([...(before?.operations ?? []), ...operations, ...partialOperations, ...granted])],
       objects: [before?.objects ?? [], visible(describeSelector(objects))].flat().join('; '),
     });
   }
