@@ -15,3 +15,13 @@ export const serviceUrlSchema = z
   .max(512)
   .refine((text) => !/[?#@\s]/.test(text), 'expected a URL without a user, query or fragment')
   .transform((text) => new URL(text).href.replace(/\/+$/, ''));
+
+/** Not `z.record`, whose copy would drop a key named `__proto__`. */
+export const textsByKeySchema = z.custom<Record<string, string>>(
+  (value) =>
+    typeof value === 'object' &&
+    value !== null &&
+    !Array.isArray(value) &&
+    Object.values(value).every((one) => typeof one === 'string'),
+  'expected an object of strings',
+);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseContentDigest } from '#capability';
+import { textsByKeySchema } from '#names';
 import { validate } from '#problem';
 import { headerOf, readJson } from '../core/answers.js';
 import type { Answer } from '../core/transport.js';
@@ -27,7 +28,7 @@ export const objectInfoSchema: z.ZodType<ObjectInfo> = z.object({
   etag: z.string(),
   createdAt: z.number(),
   modifiedAt: z.number(),
-  metadata: z.record(z.string(), z.string()),
+  metadata: textsByKeySchema,
 });
 
 export const readObjectInfo = readJson(objectInfoSchema);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { textsByKeySchema } from '#names';
 import { isProblem } from '#problem';
 import type { Client } from '../client.js';
 import { discardBody, readJson } from '../core/answers.js';
@@ -17,9 +18,7 @@ const JOIN_BYTES_PER_MS = 5000;
 
 const idSchema = z.object({ uploadId: z.string().max(256) });
 const uploadsSchema = z.object({
-  uploads: z.array(
-    idSchema.extend({ type: z.string(), metadata: z.record(z.string(), z.string()), createdAt: z.number() }),
-  ),
+  uploads: z.array(idSchema.extend({ type: z.string(), metadata: textsByKeySchema, createdAt: z.number() })),
 });
 const partSchema = z.object({ part: z.int(), size: z.int(), sha256: z.string() });
 const partsSchema = z.object({ parts: z.array(partSchema) });

@@ -2,8 +2,11 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { Client, delegate, getObject, listConflicts, listObjects, putObject, signIn, statObject } from '#client';
+import { Batch } from '../../../../apps/cli/src/files/transfer/batch.js';
 import { LocalSide } from '../../../../apps/cli/src/files/transfer/local-side.js';
 import { RemoteSide } from '../../../../apps/cli/src/files/transfer/remote-side.js';
+import { routeBetween } from '../../../../apps/cli/src/files/transfer/routes.js';
+import { sendFiles } from '../../../../apps/cli/src/files/transfer/send.js';
 import { cleanUp, Person, scratch, startHansa, until } from '../../../harness/command.js';
 import { eventually, startDomain } from '../../../harness/index.js';
 
@@ -224,6 +227,132 @@ describe('cp and mv', () => {
     await admin.ok(['mv', at('mv/x/a'), at('mv/z')]);
     expect(await stored('mv')).toEqual({ z: 'new', 'y/a': 'old', 'y/b': 'same', 'y/c': 'c' });
   });
+});
+
+/** Runs a command for which `disk` is as `odd-disk.cjs` makes it. */
+function onOddDisk(disk, args, { input = '', ...env } = {}) {
+  const odd = {
+    NODE_OPTIONS: `--require "${join(__dirname, 'odd-disk.cjs')}"`,
+    ODD_DISK: disk,
+    ODD_FOLDING: 'unicode',
+  };
+  return startHansa(args, { env: { HANSA_HOME: admin.home, ...odd, ...env }, input }).ended;
+}
+
+describe('a disk that takes two names for one', () => {
+  test('a move keeps every object that would share a file, and takes the rest', async () => {
+    const pairs = ['Makefile', 'makefile', 'caf\u00e9', 'cafe\u0301', 'Maße', 'MASSE', 'Docs/a', 'docs/a'];
+    const kept = Object.fromEntries(pairs.map((name) => [name, name]));
+    const [remote, disk] = [await remoteTree('folded', { ...kept, other: 'other' }), scratch()];
+    expect((await onOddDisk(disk, ['mv', '-r', remote, disk])).status).toBe(1);
+    expect([await stored('folded'), onDisk(disk)]).toEqual([kept, { other: 'other' }]);
+  });
+
+  test('names that meet by a rule that nobody foresaw fail a copy, and outlast a move and its repetition', async () => {
+    const files = { 'chapter-1': 'one', 'chapter-2': 'two' };
+    const [remote, disk, other] = [await remoteTree('short', files), scratch(), scratch()];
+    const run = (command, to) => onOddDisk(to, [command, '-r', remote, to], { ODD_FOLDING: 'short' });
+    expect(await run('cp', other)).toMatchObject({ status: 1, stderr: expect.stringContaining('for one') });
+    expect([(await run('mv', disk)).status, await stored('short')]).toEqual([1, files]);
+    expect((await run('mv', disk)).status).toBe(1);
+    const left = [...Object.values(await stored('short')), ...Object.values(onDisk(disk))];
+    expect(new Set(left)).toEqual(new Set(['one', 'two']));
+  });
+
+  test('a move replaces no file of another spelling, and makes no file of a folder', async () => {
+    const files = { makefile: 'later', 'BUILD/a': 'a' };
+    const before = { Makefile: 'moved earlier', build: 'a file' };
+    const [remote, disk] = [await remoteTree('second', files), localTree(before)];
+    expect((await onOddDisk(disk, ['mv', '-r', remote, disk])).status).toBe(1);
+    expect([await stored('second'), onDisk(disk)]).toEqual([files, before]);
+  });
+
+  test('sync --delete follows a change of spelling, in both directions', async () => {
+    const renamed = { README: 'same', 'docs/a': 'new', 'void/': '' };
+    const old = { Readme: 'same', 'Docs/a': 'old', 'Docs/gone': 'x', 'Void/': '' };
+    const [remote, disk] = [await remoteTree('respelled', renamed), localTree(old)];
+    expect(await onOddDisk(disk, ['sync', remote, disk, '--delete'])).toMatchObject({ status: 0 });
+    expect(onDisk(disk)).toEqual(renamed);
+    expect(await onOddDisk(disk, ['sync', disk, await remoteTree('stale', old), '--delete'])).toMatchObject({
+      status: 0,
+    });
+    expect(await stored('stale')).toEqual(renamed);
+  });
+});
+
+describe('the source of a move', () => {
+  test('stays if its copy cannot be written through to the disk', async () => {
+    const [remote, disk] = [await remoteTree('unsynced', { 'sub/a': 'a' }), scratch()];
+    const { status } = await onOddDisk(disk, ['mv', '-r', remote, disk], { ODD_FOLDING: 'none', ODD_SYNCS: disk });
+    expect([status, await stored('unsynced')]).toEqual([1, { 'sub/a': 'a' }]);
+  });
+
+  test('goes if hard links join it to another, at either end', async () => {
+    const local = localTree({ a: 'same' });
+    fs.linkSync(join(local, 'a'), join(local, 'b'));
+    await admin.ok(['mv', '-r', await remoteTree('linked', { a: 'same', b: 'other' }), local]);
+    expect([await stored('linked'), onDisk(local)]).toEqual([{}, { a: 'same', b: 'other' }]);
+    fs.linkSync(join(local, 'a'), join(local, 'c'));
+    await admin.ok(['mv', '-r', local, at('linked')]);
+    expect([await stored('linked'), fs.existsSync(local)]).toEqual([{ a: 'same', b: 'other', c: 'same' }, false]);
+  });
+
+  test.each(['source', 'copy'])('stays if the local %s changes, though its size and time do not', async (end) => {
+    const local = localTree(end === 'source' ? { a: 'first' } : {});
+    const write = (content) => (localTree({ a: content }, local), fs.utimesSync(join(local, 'a'), 1, 1));
+    await (end === 'source' ? write('first') : remoteTree(`edited-${end}`, { a: 'first' }));
+    const sides = [
+      new LocalSide(local),
+      new RemoteSide(client, { namespace: 'store@south.example', name: `edited-${end}` }),
+    ];
+    const [from, to] = end === 'source' ? sides : sides.reverse();
+    const route = routeBetween(from, to, {});
+    const copy = (...call) => route.copy(...call).finally(() => write('later'));
+    const batch = new Batch({ json: true, parallel: 1 }, new AbortController().signal);
+    const parcel = { entry: await from.file('a'), to: 'a', existing: undefined, admit: async () => undefined };
+    await sendFiles(batch, { ...route, copy }, [parcel], { move: true });
+    expect(batch.report.failures).toMatchObject([{ code: 'conflict' }]);
+    expect([onDisk(local), await stored(`edited-${end}`)]).toEqual([{ a: 'later' }, { a: 'first' }]);
+  });
+});
+
+describe('a slip with sync --delete', () => {
+  const files = { a: '1', b: '2', c: '3' };
+
+  test('--max-delete stops it before anything changes', async () => {
+    const args = ['sync', localTree({ a: 'new' }), await remoteTree('limited', files)];
+    expect(await admin.refusal([...args, '--delete', '--max-delete', '1'])).toBe('limit_exceeded');
+    expect(await admin.refusal([...args, '--max-delete', '2'])).toBe('invalid_request');
+    expect(await stored('limited')).toEqual(files);
+    await admin.ok([...args, '--delete', '--max-delete', '2']);
+    expect(await stored('limited')).toEqual({ a: 'new' });
+  });
+
+  test.each([
+    ['warns a script', {}, 0, {}],
+    ['stops at a terminal unless its user agrees', { ODD_TERMINAL: '1', input: '\n' }, 1, files],
+    ['goes on at a terminal if its user agrees', { ODD_TERMINAL: '1', input: 'y\n' }, 0, {}],
+  ])('an empty source %s', async (_what, env, status, left) => {
+    const empty = scratch();
+    const ended = await onOddDisk(
+      empty,
+      ['sync', empty, await remoteTree('emptied', { '': '', ...files }), '--delete'],
+      env,
+    );
+    expect(ended).toMatchObject({
+      status,
+      stderr: expect.stringContaining('no files to copy, so --delete would remove 3'),
+    });
+    expect(await stored('emptied')).toEqual({ '': '', ...left });
+  });
+});
+
+test('no metadata key is special to the client or the command', async () => {
+  const given = ['--metadata', '__proto__=a', '--metadata', 'constructor=b'];
+  await admin.ok(['put', '-r', localTree({ a: '1' }), at('keys'), ...given]);
+  await admin.ok(['mv', '-r', at('keys'), at('keys', 'other')]);
+  const { metadata } = await admin.json(['metadata', at('keys/a', 'other'), '--set', 'more=c']);
+  expect(Object.entries(metadata).sort().join(' ')).toBe('__proto__,a constructor,b more,c');
 });
 
 test('conflict versions are listed, read, restored and discarded', async () => {

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { treeCommand } from '../transfer/options.js';
 import { parsePlace } from '../transfer/places.js';
 import { transfer, type TransferRequest } from '../transfer/transfer.js';
@@ -32,10 +32,17 @@ export function mvCommand(): Command {
   return between(command, { move: true });
 }
 
+function deletionLimit(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number from 0 to 999999999.');
+}
+
 export function syncCommand(): Command {
   const command = treeCommand('sync', 'Make one folder like another, sending only what differs.', [
     "hansa sync results hansa://south.example/fedstore/shared/results --exclude '*.tmp'",
     'hansa sync hansa://south.example/fedstore/reports reports --delete --dry-run',
-  ]).option('--delete', 'also delete what the source does not have, unless something fails');
+  ])
+    .option('--delete', 'also delete what the source does not have, unless something fails')
+    .option('--max-delete <n>', 'do nothing if --delete would remove more files and folders than this', deletionLimit);
   return between(command, { recursive: true });
 }

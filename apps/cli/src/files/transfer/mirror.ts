@@ -1,21 +1,21 @@
 import { isFolder } from '#names';
 import { isProblem, Problem } from '#problem';
 import type { Batch } from './batch.js';
+import { type DeletionOptions, guardDeletions } from './deletion-guard.js';
 import type { Filter } from './filter.js';
-import { namesakesAt } from './local-names.js';
 import { LocalSide } from './local-side.js';
+import { namesakesAt, sharesFile } from './namesakes.js';
 import { RemoteSide } from './remote-side.js';
 import { removeEntries } from './remove.js';
 import type { Route } from './routes.js';
 import { sendFiles, type SendOptions } from './send.js';
+import { matchSpellings } from './spellings.js';
 import { type Entry, holdersOf, isFolderName, Tree } from './tree.js';
 
 /** A partial download below this size is not worth keeping. */
 const WORTH_RESUMING_BYTES = 1024 * 1024;
 
-export interface MirrorOptions extends SendOptions {
-  delete?: boolean;
-}
+export type MirrorOptions = SendOptions & DeletionOptions;
 
 /** The file's name for a folder, and the folder's for a file. A namespace can hold both, and a disk cannot. */
 function twinOf(name: string): string {
@@ -50,7 +50,11 @@ class Mirror {
   async run(): Promise<void> {
     const { batch, route, ours, theirs, options } = this;
     this.reportScans();
+    const disk = route.target instanceof LocalSide ? route.target : undefined;
+    const respellings = disk && !options.move ? await matchSpellings(disk, ours, theirs) : [];
     const surplus = options.delete ? this.surplus() : [];
+    await guardDeletions(batch, route, ours, surplus.length, options);
+    if (options.delete && !batch.report.dryRun) for (const [from, to] of respellings) await disk?.respell(from, to);
     const inTheWay = new Set(surplus.filter(({ name }) => this.isInTheWay(name)));
     await this.prune([...inTheWay]);
     for (const { name } of inTheWay) if (batch.clean && !theirs.pinned.has(name)) this.cleared.add(name);
@@ -59,7 +63,7 @@ class Mirror {
     const folders = entries.filter(({ name }) => isFolderName(name));
     const files = entries.filter(({ name }) => !isFolderName(name));
     const names = files.map(({ name }) => name);
-    if (route.target instanceof LocalSide) this.namesakes = await namesakesAt(route.target.label(''), names);
+    if (disk) this.namesakes = await namesakesAt(disk.label(''), names);
     await this.makeFolders(folders);
     const parcels = files.map((entry) => {
       const to = entry.name;
@@ -72,7 +76,8 @@ class Mirror {
     await this.sweep();
     if (!options.move) return;
     for (const entry of files) if (!arrived.has(entry)) ours.leave(entry.name);
-    await removeEntries(batch, route.source, ours, folders, { quiet: true });
+    const check = async ({ name }: Entry): Promise<void> => (batch.report.dryRun ? undefined : disk?.secure(name));
+    await removeEntries(batch, route.source, ours, folders, { check, quiet: true });
   }
 
   private reportScans(): void {
@@ -128,18 +133,21 @@ class Mirror {
     if (target instanceof LocalSide && !isFolderName(name) && this.ours.entries.has(twinOf(name))) {
       throw new Problem('conflict', 'A folder has the same name. Get this object by itself, under another name.');
     }
-    if (this.namesakes.has(name)) {
-      const cause =
-        "Another object's name differs only in case or in how accents are encoded, which this disk ignores.";
-      throw new Problem('conflict', `${cause} Get each by itself, under another name.`);
-    }
+    if (this.namesakes.has(name)) throw sharesFile();
     if (this.batch.report.dryRun && lineageOf(name).some((step) => this.cleared.has(twinOf(step)))) return;
     await target.admit(name);
-    // The scan may have found it under another spelling.
-    if (this.options.overwrite === false && target instanceof LocalSide && !this.theirs.entries.has(name)) {
-      if (!(await target.file(name))) return;
+    const { overwrite, move } = this.options;
+    if (!(target instanceof LocalSide) || this.theirs.entries.has(name) || (overwrite !== false && !move)) return;
+    // The scan may have found it under another spelling, and that may be all that an earlier move left of an object.
+    const found = await target.file(name);
+    if (!found || (await target.sha256(found, this.batch.signal)) === this.ours.entries.get(name)?.object?.sha256)
+      return;
+    if (overwrite === false)
       throw new Problem('precondition_failed', `${target.label(name)} exists. Replace it without --no-overwrite.`);
-    }
+    throw new Problem(
+      'conflict',
+      `This disk takes ${target.label(name)} for a file with another name. Rename that file.`,
+    );
   }
 
   /** Only those that no file will bring with it, and markers between namespaces. */

@@ -22,6 +22,8 @@ export interface Report {
   deletionsWithheld: number;
   /** What was still to do when the command was interrupted, or gave up. */
   unfinished: number;
+  /** The source had no files, and `--delete` found something to delete. */
+  emptySource?: true;
   changes: Change[];
   failures: Failure[];
 }

@@ -16,28 +16,33 @@ import { type Entry, holdersOf } from './tree.js';
 export type End = LocalSide | RemoteSide;
 export type WriteOptions = Pick<PutOptions, 'type' | 'metadata' | 'overwrite'>;
 
+/** The source's entry as it was sent, which is the only version that a move may then delete. */
+export type Sent = Entry & { sha256: string };
+
 /** How a file gets from one side to the other. */
 export interface Route {
   source: End;
   target: End;
-  /** Gives the source's entry as it was sent, which is the only version that a move may then delete. */
-  copy(entry: Entry, to: string, options: TransferOptions): Promise<Entry>;
+  copy(entry: Entry, to: string, options: TransferOptions): Promise<Sent>;
   /** Where the DC can do both halves of a move at once. */
   move?(entry: Entry, to: string, options: TransferOptions): Promise<unknown>;
 }
 
 function upload(source: LocalSide, target: RemoteSide, write: WriteOptions): Route['copy'] {
   return async (entry, to, options) => {
-    await putFile(target.client, target.path(to), source.label(entry.name), { ...write, ...options });
-    return entry;
+    const { sha256 } = await putFile(target.client, target.path(to), source.label(entry.name), {
+      ...write,
+      ...options,
+    });
+    return { ...entry, sha256 };
   };
 }
 
 function download(source: RemoteSide, target: LocalSide): Route['copy'] {
   return async (entry, to, options) => {
     await target.makeFolder(holdersOf(to).at(-1) ?? '');
-    const { etag, size } = await getFile(source.client, source.path(entry.name), target.label(to), options);
-    return { ...entry, size, stamp: etag };
+    const { etag, size, sha256 } = await getFile(source.client, source.path(entry.name), target.label(to), options);
+    return { ...entry, size, sha256, stamp: etag };
   };
 }
 
@@ -49,11 +54,11 @@ function relay(source: RemoteSide, target: RemoteSide, { overwrite }: WriteOptio
       onProgress: (bytes, total) => onProgress?.(Math.floor((before * total + bytes) / 2), total),
     });
     const { object, body } = await getObject(source.client, source.path(entry.name), half(0));
-    const { type, metadata, size, etag } = object;
+    const { type, metadata, size, etag, sha256 } = object;
     await putObject(target.client, target.path(to), body, { type, metadata, overwrite, ...half(1) }).finally(() =>
       body.destroy(),
     );
-    return { ...entry, size, stamp: etag };
+    return { ...entry, size, sha256, stamp: etag };
   };
 }
 
@@ -62,8 +67,11 @@ function withinNamespace(source: RemoteSide, target: RemoteSide, { overwrite }: 
     source,
     target,
     async copy(entry, to, { signal }) {
-      await copyObject(source.client, source.path(entry.name), target.path(to), { overwrite, signal });
-      return entry;
+      const { sha256 } = await copyObject(source.client, source.path(entry.name), target.path(to), {
+        overwrite,
+        signal,
+      });
+      return { ...entry, sha256 };
     },
     move: (entry, to, { signal }) =>
       moveObject(source.client, source.path(entry.name), target.path(to), { overwrite, signal }),

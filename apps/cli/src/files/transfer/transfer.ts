@@ -39,6 +39,8 @@ async function sendOne(
 /** Copies or moves a file, or what is in a folder. */
 export function transfer(from: Place, to: Place, options: TransferRequest): Promise<void> {
   const filter = filterOf(options);
+  if (options.maxDelete !== undefined && !options.delete)
+    throw new Problem('invalid_request', '--max-delete limits --delete. Add that, or leave it out.');
   return connect(options, (client) =>
     runBatch(options, async (batch) => {
       const route = routeBetween(folderAt(client, from), folderAt(client, to), options);

@@ -1,15 +1,7 @@
 import { z } from 'zod';
+import { textsByKeySchema } from '#names';
 
 const time = z.int().min(0).max(253_402_300_799);
-/** Not `z.record`, whose copy would drop a key named `__proto__`. */
-const strings = z.custom<Record<string, string>>(
-  (value) =>
-    typeof value === 'object' &&
-    value !== null &&
-    !Array.isArray(value) &&
-    Object.values(value).every((one) => typeof one === 'string'),
-  'expected an object of strings',
-);
 
 /** How each replica stores the content is its own affair, and is left out. */
 const versionSchema = z.object({
@@ -17,8 +9,8 @@ const versionSchema = z.object({
   size: z.int().nonnegative(),
   sha256: z.hash('sha256'),
   type: z.string(),
-  metadata: strings,
-  extras: strings,
+  metadata: textsByKeySchema,
+  extras: textsByKeySchema,
   createdAt: time,
   modifiedAt: time,
 });
