@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from 'node:http';
 import { Problem } from '#problem';
 import type { ContentSink } from '../../objects/object-reader.js';
+import { announcedLength, wrongLength } from './declared-length.js';
 
 /** Node would invite every body at once. An upload is invited by `receive`, once it is known to be allowed. */
 export function deferContinue(server: Server): void {
@@ -10,15 +11,21 @@ export function deferContinue(server: Server): void {
   });
 }
 
-/** A request's body. Giving up on it leaves the connection open, for the refusal. */
+/** A request's body, held to the length that it announces. Giving up on it leaves the connection open, for the refusal. */
 export async function* receive(request: IncomingMessage, response: ServerResponse): AsyncGenerator<Buffer> {
+  const announced = request.method === 'PUT' ? announcedLength(request.headers) : undefined;
+  let size = 0;
   if (request.method === 'PUT' && request.headers.expect !== undefined && request.httpVersion === '1.1')
     response.writeContinue();
   try {
-    yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > (announced ?? Infinity)) break;
+      yield chunk;
+    }
   } catch (cause) {
     throw new Problem('invalid_request', 'The upload was cut short, so nothing was stored. Send it again.', { cause });
   }
+  if (announced !== undefined && size !== announced) throw wrongLength(announced);
 }
 
 /** Sends the head with the first chunk, so that a failure before then can still be answered properly. */

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Outbound } from '#outbound';
-import { Problem } from '#problem';
+import { isProblem, Problem } from '#problem';
 import { OwnDomainOutbound } from '#service';
 import type { Replica } from '#service-api';
 import { hasBody, receive } from './bodies.js';
@@ -61,6 +61,7 @@ export class Relay {
         body: hasBody(headers) ? Readable.from(receive(raw, reply.raw)) : null,
       })
       .catch((cause: unknown) => {
+        if (isProblem(cause, 'invalid_request')) throw cause;
         throw new Problem(
           'unavailable',
           `This DC does not serve that namespace, and cannot reach ${origin}, which does. Try again, or use another DC.`,

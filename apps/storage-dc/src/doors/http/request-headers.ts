@@ -11,6 +11,7 @@ import type { ByteRange } from '../../storage/blobs/blob-store.js';
 import { etagOf, type StoredObject } from '../../storage/catalog/stored-object.js';
 import { type Digests, Meter } from '../../storage/content/meter.js';
 import { hasBody } from './bodies.js';
+import { wholeLength } from './declared-length.js';
 
 export const METADATA_PREFIX = 'hansa-meta-';
 
@@ -75,19 +76,16 @@ function digestsOf({ 'content-digest': sha256, 'content-md5': md5 }: IncomingHtt
 }
 
 export function uploadOf(headers: IncomingHttpHeaders): Omit<Upload, 'name' | 'content'> {
-  if (headers['content-range'] !== undefined) {
-    throw new Problem('invalid_request', 'A PUT replaces the whole object. Send all of it, without Content-Range.');
-  }
+  const size = wholeLength(headers);
   if ((headers['content-encoding'] ?? 'identity') !== 'identity') {
     throw new Problem('unsupported_media_type', 'Content is stored as it is sent. Send it without Content-Encoding.');
   }
-  const length = headers['content-length'];
   return {
     type: headers['content-type'] ?? 'application/octet-stream',
     metadata: metadataOf(headers),
     conditions: conditionsOf(headers),
     digests: digestsOf(headers),
-    size: length === undefined ? undefined : Number(length),
+    size,
   };
 }
 

@@ -3,6 +3,7 @@ import { type Algorithm, summed } from '../../objects/checksums.js';
 import type { NewPart } from '../../objects/uploads/uploads.js';
 import type { Digests } from '../../storage/content/meter.js';
 import { receive } from '../http/bodies.js';
+import { wholeLength } from '../http/declared-length.js';
 import { type XmlElement, MalformedXml, parseXml } from '../http/parse-xml.js';
 import { readSmallBody } from '../http/small-body.js';
 import { decodeChunks } from './aws-chunked.js';
@@ -110,10 +111,13 @@ export function payloadOf(
       'An aws-chunked body needs a STREAMING value in x-amz-content-sha256. Send one.',
     );
   }
-  const length = headers['content-length'];
-  const { content, size } = streaming
-    ? chunked(call, body, streaming, declared)
-    : { content: body, size: length === undefined ? undefined : Number(length) };
+  const length = wholeLength(headers);
+  const decoded = headers['x-amz-decoded-content-length'];
+  if (!streaming && decoded !== undefined && Number(decoded) !== length) {
+    const cure = 'An aws-chunked body needs a STREAMING value in x-amz-content-sha256.';
+    throw new S3Problem('InvalidRequest', `x-amz-decoded-content-length is not the body's length. ${cure}`);
+  }
+  const { content, size } = streaming ? chunked(call, body, streaming, declared) : { content: body, size: length };
   if (also && !declared.has(also)) declared.set(also, undefined);
   return {
     content: summed(content, declared, extras),
