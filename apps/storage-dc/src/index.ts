@@ -18,10 +18,14 @@ import { REPLICATION_PATH } from './replication/protocol.js';
 import { StorageDcConfiguration, type StorageDcOptions, storageDcOptionsSchema } from './settings/options.js';
 import { StorageModule } from './storage/storage.module.js';
 
+export { BLOB_ID } from './storage/blobs/blob-store.js';
 export { BLOB_REMOVAL_LOCK } from './storage/blobs/garbage.js';
 export { readStoreMark } from './storage/blobs/open-blob-store.js';
-export { adoptionCode, type Mark, standingOf } from './storage/blobs/store-mark.js';
+export { adoptionCode, type Mark, standingIn, standingOf } from './storage/blobs/store-mark.js';
 export { reserveOf } from './storage/room/disk-room.js';
+export type { StoredContent } from './storage/blobs/stored-content.js';
+export { markRestoredDamage } from './storage/catalog/damage.js';
+export { examineBlobFile } from './storage/content/blob-file.js';
 export { storageDcOptionsSchema, type StorageDcOptions };
 
 export const storageDcMigrations = [

@@ -1,17 +1,19 @@
-import { createReadStream } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import { outlineSchema, readRows } from '#database';
 import { Problem } from '#problem';
 import { opensVault } from '#secrets';
-import { note, printResult } from '../../program/terminal/output.js';
+import { note } from '../../program/terminal/output.js';
 import { misconfigured } from '../configuration/problem.js';
 import { SCHEMA_OF, schemaOfDc } from '../serve/domain-plan.js';
-import { BLOB_REMOVAL_LOCK } from '../serve/service-schemas.js';
-import { BLOB_LIST, copyNamedBlobs, exists, noteNamedBlobs, STORE_MARK } from './blobs.js';
+import { BLOB_REMOVAL_LOCK, standingIn } from '../serve/service-schemas.js';
+import { BLOB_LIST, copyBlobs, exists, type Faults, STORE_MARK } from './blobs.js';
+import type { Catalog } from './catalog.js';
 import { type DomainDatabase, type DomainOptions, withDomainDatabase } from './domain-database.js';
 import { fillEmptyFolder, writeHashed } from './folders.js';
+import { type Loss, lossesOf, report } from './losses.js';
 import { type Manifest, tableFile, writeManifest } from './manifest.js';
 import { MASTER_KEY_FILE, NAMED_FILES, portableSettings, SETTINGS_FILE } from './settings.js';
 
@@ -19,17 +21,23 @@ export interface BackupOptions extends DomainOptions {
   withoutMasterKey?: boolean;
 }
 
+interface Store {
+  schema: string;
+  name: string;
+  directory: string;
+}
+
 type Keep = (path: string, content: Parameters<typeof writeHashed>[1]) => Promise<void>;
 
 /** The DC whose folder of blobs this configuration names. It says which other blobs are not copied. */
-function folderStore({ loaded, schemas }: DomainDatabase): { schema: string; directory: string } | undefined {
+function folderStore({ loaded, schemas }: DomainDatabase): Store | undefined {
   const { dc } = loaded.configuration;
   const own = dc && schemas.find(({ name }) => name === schemaOfDc(dc.id));
   for (const { schema } of schemas.filter((each) => each.service === 'dc' && each !== own)) {
     note(`The blobs of ${schema} are not copied. Back that DC up with its own settings.`);
   }
   if (!own) return undefined;
-  if ('directory' in dc.blobs) return { schema: own.schema, directory: dc.blobs.directory };
+  if ('directory' in dc.blobs) return { schema: own.schema, name: own.name, directory: dc.blobs.directory };
   note(`The blobs in the bucket ${dc.blobs.s3.bucket} are not copied. Back the bucket up with the store's own tools.`);
   return undefined;
 }
@@ -59,12 +67,43 @@ async function copyTables({ loaded, session, schemas }: DomainDatabase, keep: Ke
   return outlines;
 }
 
+async function copyMark({ session }: DomainDatabase, { schema, directory }: Store, keep: Keep): Promise<void> {
+  const path = join(directory, STORE_MARK);
+  const mark = (await exists(path)) ? await readFile(path, 'utf8') : undefined;
+  const standing = await standingIn(await session.use(schema), mark);
+  if (standing === 'blank' || standing === 'foreign') {
+    const cause =
+      standing === 'blank' ? 'has no mark: it is not mounted, or was replaced' : "is marked as another DC's";
+    const cure = 'No backup was made. Mount the right disk, or correct dc.blobs.directory.';
+    throw new Problem('conflict', `The blob store ${directory} ${cause}. ${cure}`);
+  }
+  if (mark !== undefined) await keep(STORE_MARK, () => [mark]);
+}
+
+async function copyStore(
+  { directory }: Store,
+  catalog: Catalog,
+  keep: Keep,
+  signal: AbortSignal,
+): Promise<{ blobs: Manifest['blobs']; losses: Loss[] }> {
+  const blobs = { copied: 0, missing: 0, damaged: 0 };
+  const faults: Faults = new Map();
+  await keep(BLOB_LIST, async function* () {
+    for await (const line of copyBlobs(catalog, { from: directory, to: catalog.backup }, faults, signal)) {
+      blobs.copied++;
+      yield line;
+    }
+  });
+  for (const fault of faults.values()) blobs[fault]++;
+  return { blobs, losses: await lossesOf(catalog, faults) };
+}
+
 async function copyDomain(
   domain: DomainDatabase,
   folder: string,
   masterKey: boolean,
   signal: AbortSignal,
-): Promise<Omit<Manifest, 'format' | 'hansa'>> {
+): Promise<Omit<Manifest, 'format' | 'hansa'> & { losses: Loss[] }> {
   const { loaded, session } = domain;
   const files: Manifest['files'] = {};
   const keep: Keep = async (path, content) =>
@@ -80,19 +119,17 @@ async function copyDomain(
   if (store) {
     // Both come before the snapshot: none of its blobs can then be collected, and the mark is not ahead of it.
     await session.hold(store.schema, BLOB_REMOVAL_LOCK);
-    const mark = join(store.directory, STORE_MARK);
-    if (await exists(mark)) await keep(STORE_MARK, () => createReadStream(mark));
+    await copyMark(domain, store, keep);
   }
   const snapshot = await session.transaction(async () => {
     const { now } = await session.sql.one<{ now: Date }>('SELECT now()');
     const schemas = await copyTables(domain, keep);
-    if (store) await noteNamedBlobs(session, store.schema, folder);
     return { takenAt: now.toISOString(), schemas };
   }, 'snapshot');
 
-  const copied = store && (await copyNamedBlobs(store.directory, folder, signal));
-  if (copied) files[BLOB_LIST] = copied.listHash;
-  return { domain: loaded.configuration.domain, masterKey, ...snapshot, blobs: copied?.counts ?? null, files };
+  const schema = snapshot.schemas.find(({ name }) => name === store?.name);
+  const copied = store && schema && (await copyStore(store, { backup: folder, schema }, keep, signal));
+  return { domain: loaded.configuration.domain, masterKey, ...snapshot, blobs: null, losses: [], ...copied, files };
 }
 
 export async function backUp(
@@ -102,24 +139,26 @@ export async function backUp(
   signal: AbortSignal,
 ): Promise<void> {
   const folder = resolve(into);
-  const { domain, takenAt, masterKey, schemas, blobs } = await fillEmptyFolder(folder, async () => {
-    const manifest = await withDomainDatabase(options, signal, (database) =>
+  const { domain, takenAt, masterKey, schemas, blobs, losses } = await fillEmptyFolder(folder, async () => {
+    const { losses, ...manifest } = await withDomainDatabase(options, signal, (database) =>
       copyDomain(database, folder, !options.withoutMasterKey, signal),
     );
     await writeManifest(folder, { hansa: version, ...manifest });
-    return manifest;
+    return { ...manifest, losses };
   });
   const names = schemas.map(({ name }) => name);
-  await printResult(options, { folder, domain, takenAt, masterKey, schemas: names, blobs }, [
-    `Backed up ${domain} as of ${takenAt} to ${folder}: ${names.join(', ')}, and ${blobs?.copied ?? 0} blobs.`,
-    masterKey
-      ? 'It is not encrypted, and holds the master key. Whoever reads it can act as the domain.'
-      : 'It is not encrypted, and holds every secret but the master key. A restore needs that key.',
-  ]);
-  if (blobs && blobs.missing > 0) {
-    throw new Problem(
-      'not_found',
-      `The backup is written, but lacks ${blobs.missing} blobs that the store lacks too. Check that the store is mounted, and see the scrubber's log.`,
-    );
-  }
+  await report(
+    options,
+    { folder, domain, takenAt, masterKey, schemas: names, blobs, losses },
+    [
+      `Backed up ${domain} as of ${takenAt} to ${folder}: ${names.join(', ')}, and ${blobs?.copied ?? 0} blobs.`,
+      masterKey
+        ? 'It is not encrypted, and holds the master key. Whoever reads it can act as the domain.'
+        : 'It is not encrypted, and holds every secret but the master key. A restore needs that key.',
+    ],
+    {
+      outcome: 'The backup is written',
+      cure: 'Keep your earlier backups, have the DC repair these by reading them, or write them again, and back up afresh.',
+    },
+  );
 }

@@ -1,25 +1,23 @@
 import { createReadStream } from 'node:fs';
 import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { pMapIterable } from 'p-map';
-import { type Maintenance, readRows } from '#database';
 import { codeOf } from '#problem';
-import { note } from '../../program/terminal/output.js';
-import { hashOfFile, writeHashed } from './folders.js';
-import { checkFile, damaged, type Manifest } from './manifest.js';
+import { examineBlobFile } from '../serve/service-schemas.js';
+import { type BlobUse, blobUses, type Catalog } from './catalog.js';
+import { writeHashed } from './folders.js';
 
 /** In the form that `sha256sum --check` reads. */
 export const BLOB_LIST = 'blobs.sha256';
 export const STORE_MARK = 'mark';
-const NAMED = 'named-blobs';
-const LISTED = /^([0-9a-f]{64}) {2}(blobs\/[0-9a-f]{2}\/[0-9a-f-]{36})$/;
 const AT_ONCE = { concurrency: 8, backpressure: 64 };
-const MISSING_SHOWN = 10;
+/** A smaller blob that copies share is rather read again than remembered. */
+const REMEMBERED_BYTES = 1024 * 1024;
 
-async function* linesOf(path: string): AsyncGenerator<string> {
-  yield* createInterface({ input: createReadStream(path) });
-}
+/** By blob. */
+export type Faults = Map<string, 'missing' | 'damaged'>;
+
+const pathOf = (blob: string): string => `blobs/${blob.slice(0, 2)}/${blob}`;
 
 export async function exists(path: string): Promise<boolean> {
   try {
@@ -30,63 +28,69 @@ export async function exists(path: string): Promise<boolean> {
   }
 }
 
-/** Like `pMapIterable`, but a failure is thrown only once nothing is being written any more. */
-async function* eachLine<T>(path: string, work: (line: string) => Promise<T>): AsyncGenerator<T> {
-  const running = new Set<Promise<T>>();
+/** Never works on one blob twice at once. A failure is thrown only once nothing is being written any more. */
+async function* eachBlob<T>(catalog: Catalog, work: (use: BlobUse) => Promise<T | undefined>): AsyncGenerator<T> {
+  const running = new Map<string, Promise<T | undefined>>();
   let ended = false;
-  const start = async (line: string): Promise<T> => {
-    if (ended) throw new Error('The copy has ended.');
-    const one = work(line);
-    running.add(one);
-    return one.finally(() => running.delete(one));
+  const start = async (use: BlobUse): Promise<T | undefined> => {
+    if (ended || running.has(use.blob)) return undefined;
+    const one = work(use);
+    running.set(use.blob, one);
+    return one.finally(() => running.delete(use.blob));
   };
   try {
-    yield* pMapIterable(linesOf(path), start, AT_ONCE) as AsyncIterable<T>;
+    for await (const result of pMapIterable(blobUses(catalog), start, AT_ONCE)) if (result !== undefined) yield result;
   } finally {
     ended = true;
-    await Promise.allSettled(running);
+    await Promise.allSettled(running.values());
   }
 }
 
-/** Notes which blobs the snapshot names, so that it need not stay open while they are copied. */
-export async function noteNamedBlobs(session: Maintenance, schema: string, backup: string): Promise<void> {
-  await session.use(schema);
-  await writeHashed(join(backup, NAMED), () => readRows(session, 'SELECT DISTINCT blob FROM named_blobs ORDER BY 1'));
-}
-
-export async function copyNamedBlobs(
-  store: string,
-  backup: string,
+/**
+ * Copies the catalog's blobs between a store and a backup, and gives a line of the list for each. One without the
+ * catalog's digest goes into `faults`, and is copied all the same: it may be all that is left of its content.
+ */
+export function copyBlobs(
+  catalog: Catalog,
+  { from, to }: { from: string; to: string },
+  faults: Faults,
   signal: AbortSignal,
-): Promise<{ listHash: string; counts: NonNullable<Manifest['blobs']> }> {
-  const counts = { copied: 0, missing: 0 };
-  const copy = async (id: string): Promise<string> => {
-    const path = `blobs/${id.slice(0, 2)}/${id}`;
-    if (!(await exists(join(store, path)))) {
-      if (++counts.missing <= MISSING_SHOWN) note(`${join(store, path)} is missing.`);
-      return '';
+): AsyncGenerator<string> {
+  return eachBlob(catalog, async (use) => {
+    const path = pathOf(use.blob);
+    const [source, copy] = [join(from, path), join(to, path)];
+    if (faults.has(use.blob) || (await exists(copy))) return undefined;
+    let unreadable: 'missing' | 'damaged' | undefined;
+    async function* content(): AsyncGenerator<Buffer> {
+      try {
+        yield* createReadStream(source) as AsyncIterable<Buffer>;
+      } catch (error) {
+        if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'EIO') throw error;
+        unreadable = codeOf(error) === 'ENOENT' ? 'missing' : 'damaged';
+      }
     }
-    const hash = await writeHashed(join(backup, path), () => createReadStream(join(store, path)), signal);
-    counts.copied++;
-    return `${hash}  ${path}\n`;
-  };
-  const listHash = await writeHashed(join(backup, BLOB_LIST), () => eachLine(join(backup, NAMED), copy));
-  await rm(join(backup, NAMED));
-  return { listHash, counts };
+    const hash = await writeHashed(copy, content, signal);
+    const isPlainlySound = !use.encoding && hash === use.sha256;
+    const verdict = unreadable ?? (isPlainlySound ? 'sound' : await examineBlobFile(copy, use, signal));
+    if (verdict !== 'sound') faults.set(use.blob, verdict);
+    return verdict === 'missing' ? void (await rm(copy)) : `${hash}  ${path}\n`;
+  });
 }
 
-/** Checks each blob of a backup, while copying it to `store` if there is one. The list has been checked. */
-export async function readBlobs(backup: string, store: string | undefined, signal: AbortSignal): Promise<void> {
-  const list = join(backup, BLOB_LIST);
-  const read = (line: string): Promise<void> => {
-    const [, hash, path] = LISTED.exec(line) ?? [];
-    if (path === undefined) throw damaged(list);
-    const from = join(backup, path);
-    return checkFile(from, hash, () =>
-      store === undefined
-        ? hashOfFile(from, signal)
-        : writeHashed(join(store, path), () => createReadStream(from), signal),
-    );
-  };
-  for (const blobs = eachLine(list, read); !(await blobs.next()).done;);
+export async function checkBlobs(catalog: Catalog, signal: AbortSignal): Promise<Faults> {
+  const faults: Faults = new Map();
+  const large = new Set<string>();
+  await drain(
+    eachBlob(catalog, async (use) => {
+      if (large.has(use.blob)) return undefined;
+      if (use.size >= REMEMBERED_BYTES) large.add(use.blob);
+      const verdict = await examineBlobFile(join(catalog.backup, pathOf(use.blob)), use, signal);
+      if (verdict !== 'sound') faults.set(use.blob, verdict);
+    }),
+  );
+  return faults;
+}
+
+export async function drain(items: AsyncIterator<unknown>): Promise<void> {
+  while (!(await items.next()).done);
 }

@@ -26,6 +26,11 @@ export async function goBack(tx: Transaction, service: ServiceName, { domain, ..
     // In a store that survived, some of these were claimed later. As orphans they wait for the operator's word.
     await tx.rows('DELETE FROM garbage');
     await tx.rows('DELETE FROM block_sums WHERE NOT EXISTS (SELECT FROM named_blobs WHERE blob = block_sums.blob)');
+    // What other replicas said of their copies is no longer fresh. One that has been handed over holds nothing.
+    await tx.rows(
+      `UPDATE sealed_namespaces SET stage = 'checking', checked_to = '', trouble = NULL WHERE stage <> 'handed over'`,
+    );
+    await tx.rows('UPDATE wanted_blobs SET denials = 0, retry_at = now()');
     return;
   }
   await recordChange(tx, { actor: SYSTEM, action: 'domain.restore', target: domain, details });

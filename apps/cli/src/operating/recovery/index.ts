@@ -48,7 +48,7 @@ function restoreCommand(): Command {
         'HANSA_DATABASE_SCHEMA_PREFIX',
       ),
     )
-    .option('--check', 'only verify every checksum, and write nothing')
+    .option('--check', "only verify every file, and every blob against its object's digest, and write nothing")
     .action((backup: string, options: RestoreOptions, self: Command) =>
       interruptibly(async (signal) => (await import('./restore.js')).restore(backup, options, versionOf(self), signal)),
     );

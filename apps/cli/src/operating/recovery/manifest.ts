@@ -35,8 +35,8 @@ const manifestSchema = originSchema.extend({
     }),
   ),
   /** Null unless a folder of blobs was copied. */
-  blobs: z.object({ copied: z.int(), missing: z.int() }).nullable(),
-  /** The SHA-256 of each file but the blobs, whose list is one of these files. */
+  blobs: z.object({ copied: z.int(), missing: z.int(), damaged: z.int().default(0) }).nullable(),
+  /** The SHA-256 of each file but the blobs, whose digests are in the tables. */
   files: z.record(innerPath, z.hash('sha256')),
 });
 export type Manifest = z.infer<typeof manifestSchema>;

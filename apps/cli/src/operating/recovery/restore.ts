@@ -8,7 +8,6 @@ import { startEmbeddedPostgres } from '#embedded-postgres';
 import { onLocalFile, Problem } from '#problem';
 import { opensVault } from '#secrets';
 import type { OutputOptions } from '../../program/command.js';
-import { printResult } from '../../program/terminal/output.js';
 import { resolveConfiguration } from '../configuration/load.js';
 import { misconfigured } from '../configuration/problem.js';
 import { type Configuration, configurationSchema } from '../configuration/schema.js';
@@ -16,11 +15,14 @@ import { CONFIGURATION_FILE } from '../configuration/service-names.js';
 import { settingTree, type Values } from '../configuration/setting-tree.js';
 import { readSmallFile } from '../configuration/text-values.js';
 import { commentedYaml } from '../init/commented-yaml.js';
-import { MIGRATIONS } from '../serve/service-schemas.js';
-import { BLOB_LIST, readBlobs, STORE_MARK } from './blobs.js';
+import { schemaOfDc } from '../serve/domain-plan.js';
+import { markRestoredDamage, MIGRATIONS } from '../serve/service-schemas.js';
+import { BLOB_LIST, checkBlobs, copyBlobs, drain, type Faults, STORE_MARK } from './blobs.js';
+import type { Catalog } from './catalog.js';
 import { fillEmptyFolder, hashOfFile, writeHashed } from './folders.js';
 import { consequences, type CredentialChoice, goBack, issuesCredentials, type Setback } from './going-back.js';
-import { checkFile, type Manifest, readManifest, tableFile } from './manifest.js';
+import { type Loss, lossesOf, report } from './losses.js';
+import { checkFile, damaged, type Manifest, readManifest, tableFile } from './manifest.js';
 import { BLOBS_FOLDER, DATABASE_URL_FILE, MASTER_KEY_FILE, NAMED_FILES, SETTINGS_FILE } from './settings.js';
 
 export interface RestoreOptions extends OutputOptions {
@@ -39,6 +41,8 @@ interface Restoration {
   signal: AbortSignal;
 }
 
+const CURE = 'Another replica gives a restored DC what it lacks. Without one, take these from another backup.';
+
 /** Every file but the blobs. */
 async function checkFiles({ backup, manifest, signal }: Restoration): Promise<void> {
   const tables = manifest.schemas.flatMap(({ name, tables }) => tables.map((table) => tableFile(name, table.name)));
@@ -47,6 +51,16 @@ async function checkFiles({ backup, manifest, signal }: Restoration): Promise<vo
     const path = join(backup, name);
     await onLocalFile('read', path, () => checkFile(path, manifest.files[name], () => hashOfFile(path, signal)));
   }
+}
+
+/** The tables of the DC whose blobs were copied, if any were. The files have been checked. */
+async function catalogOf({ backup, manifest }: Restoration): Promise<Catalog | undefined> {
+  if (!manifest.blobs) return undefined;
+  const path = join(backup, SETTINGS_FILE);
+  const { dc } = JSON.parse(await readFile(path, 'utf8')) as { dc?: { id?: string } };
+  const schema = manifest.schemas.find(({ name }) => name === schemaOfDc(dc?.id ?? 'dc1'));
+  if (!schema) throw damaged(path);
+  return { backup, schema };
 }
 
 function setbackOf({ domain, takenAt, schemas }: Manifest, { credentials }: RestoreOptions): Setback {
@@ -77,11 +91,21 @@ async function restoreSettings({ backup, manifest, folder }: Restoration, option
   return settings;
 }
 
-async function restoreBlobs({ backup, manifest, folder, signal }: Restoration): Promise<void> {
+async function restoreBlobs(
+  session: Maintenance,
+  restoration: Restoration,
+  { database }: Configuration,
+): Promise<Loss[]> {
+  const { backup, manifest, folder, signal } = restoration;
   const store = join(folder, BLOBS_FOLDER);
-  if (manifest.blobs) await readBlobs(backup, store, signal);
   if (STORE_MARK in manifest.files)
     await writeHashed(join(store, STORE_MARK), () => createReadStream(join(backup, STORE_MARK)));
+  const catalog = await catalogOf(restoration);
+  if (!catalog) return [];
+  const faults: Faults = new Map();
+  await drain(copyBlobs(catalog, { from: backup, to: store }, faults, signal));
+  await markRestoredDamage(await session.use(`${database.schemaPrefix}_${catalog.schema.name}`), [...faults.keys()]);
+  return lossesOf(catalog, faults);
 }
 
 async function restoreSchemas(
@@ -121,7 +145,7 @@ async function restoreDomain(
   restoration: Restoration,
   options: RestoreOptions,
   setback: Setback,
-): Promise<Configuration> {
+): Promise<Configuration & { losses: Loss[] }> {
   const { folder, signal } = restoration;
   await checkFiles(restoration);
   const settings = await restoreSettings(restoration, options);
@@ -131,12 +155,13 @@ async function restoreDomain(
     url === undefined
       ? await startEmbeddedPostgres({ directory: resolve(folder, directory) })
       : { url, stop: undefined };
+  let losses: Loss[];
   try {
-    await Maintenance.run(postgres.url, signal, (session) =>
+    losses = await Maintenance.run(postgres.url, signal, (session) =>
       // One transaction, so that no service can ever start on a part of the backup, or before the choice is applied.
       session.transaction(async () => {
         await restoreSchemas(session, restoration, configuration, setback);
-        await restoreBlobs(restoration);
+        return restoreBlobs(session, restoration, configuration);
       }),
     );
   } finally {
@@ -145,7 +170,7 @@ async function restoreDomain(
   await writeHashed(join(folder, CONFIGURATION_FILE), () => [
     `${commentedYaml(settingTree(configurationSchema), settings)}\n`,
   ]);
-  return configuration;
+  return { ...configuration, losses };
 }
 
 export async function restore(
@@ -160,10 +185,14 @@ export async function restore(
   const { domain, takenAt, blobs } = manifest;
   if (options.check) {
     await checkFiles(restoration);
-    if (blobs) await readBlobs(backup, undefined, signal);
-    return printResult(options, { domain, takenAt, blobs }, [
-      `The backup of ${domain} from ${takenAt} matches its checksums.`,
-    ]);
+    const catalog = await catalogOf(restoration);
+    const losses = catalog ? await lossesOf(catalog, await checkBlobs(catalog, signal)) : [];
+    const verdict = losses.length === 0 ? 'matches its checksums.' : 'has no sound content for:';
+    const lines = [`The backup of ${domain} from ${takenAt} ${verdict}`];
+    return report(options, { domain, takenAt, blobs, losses }, lines, {
+      outcome: 'The backup can be restored',
+      cure: CURE,
+    });
   }
 
   const setback = setbackOf(manifest, options);
@@ -173,15 +202,19 @@ export async function restore(
       'This backup was made without the master key. Name its file with --master-key-file.',
     );
   }
-  const { dc } = await fillEmptyFolder(folder, () => restoreDomain(restoration, options, setback));
+  const { dc, losses } = await fillEmptyFolder(folder, () => restoreDomain(restoration, options, setback));
   const config = join(folder, CONFIGURATION_FILE);
-  await printResult(options, { domain, takenAt, credentials: setback.credentials ?? null, blobs, config }, [
-    `Restored ${domain} as of ${takenAt}.`,
-    ...consequences(setback),
-    ...(blobs?.missing ? [`${blobs.missing} blobs were missing when the backup was made.`] : []),
-    ...(dc && 's3' in dc.blobs
-      ? [`The settings still name the bucket ${dc.blobs.s3.bucket}. Never let two DCs use it.`]
-      : []),
-    `Make sure that the original has stopped, then run "hansa serve" in ${folder}.`,
-  ]);
+  await report(
+    options,
+    { domain, takenAt, credentials: setback.credentials ?? null, blobs, config, losses },
+    [
+      `Restored ${domain} as of ${takenAt}.`,
+      ...consequences(setback),
+      ...(dc && 's3' in dc.blobs
+        ? [`The settings still name the bucket ${dc.blobs.s3.bucket}. Never let two DCs use it.`]
+        : []),
+      `Make sure that the original has stopped, then run "hansa serve" in ${folder}.`,
+    ],
+    { outcome: 'The domain is restored and can be started', cure: CURE },
+  );
 }

@@ -6,7 +6,14 @@ import type { ServiceName } from '#service';
 import { storageDcMigrations } from '#storage-dc';
 import { uasMigrations } from '#uas';
 
-export { BLOB_REMOVAL_LOCK } from '#storage-dc';
+export {
+  BLOB_ID,
+  BLOB_REMOVAL_LOCK,
+  examineBlobFile,
+  markRestoredDamage,
+  standingIn,
+  type StoredContent,
+} from '#storage-dc';
 
 /** Every migration that a start of each service applies. */
 export const MIGRATIONS: Record<ServiceName, Migration[]> = {

@@ -59,7 +59,7 @@ async function append(file: FileHandle, chunks: Buffer[], size: number): Promise
 }
 
 /** Gathers the network's small chunks into large writes, and receives the next while one is being written. */
-async function copy(content: AsyncIterable<Buffer>, file: FileHandle): Promise<void> {
+async function copy(content: AsyncIterable<Buffer>, file: FileHandle, held: { bytes: number }): Promise<void> {
   let chunks: Buffer[] = [];
   let size = 0;
   let writing: Promise<void> = Promise.resolve();
@@ -68,13 +68,15 @@ async function copy(content: AsyncIterable<Buffer>, file: FileHandle): Promise<v
   for await (const chunk of content) {
     chunks.push(chunk);
     size += chunk.length;
+    held.bytes += chunk.length;
     if (size < WRITE_BYTES && chunks.length < WRITE_CHUNKS) continue;
     await writing;
     if ((unsynced += size) > SYNC_BYTES) {
       await syncing;
       [syncing, unsynced] = [file.datasync(), 0];
     }
-    writing = append(file, chunks, size);
+    const written = size;
+    writing = append(file, chunks, size).then(() => void (held.bytes -= written));
     // A failure is thrown by the next `await`; until then it must not count as unhandled.
     for (const pending of [writing, syncing]) pending.catch(() => undefined);
     [chunks, size] = [[], 0];
@@ -97,9 +99,28 @@ export function readMarkIn(root: string): Promise<string | undefined> {
   return readFile(join(root, 'mark'), 'utf8').catch(ignoreAbsence);
 }
 
+export async function openBlobFile(path: string, id: string, { start, length }: ByteRange): Promise<BlobReader> {
+  const file = await open(path, 'r').catch((error: unknown) => failedRead(id, error));
+  let done = 0;
+  return {
+    async read(into) {
+      if (done === length) return 0;
+      const { bytesRead } = await file
+        .read(into, 0, Math.min(into.length, length - done), start + done)
+        .catch((error: unknown) => failedRead(id, error));
+      if (bytesRead === 0) throw new BlobFault('damaged', `The blob ${id} is shorter than the catalog says.`);
+      done += bytesRead;
+      return bytesRead;
+    },
+    close: () => file.close(),
+  };
+}
+
 /** Keeps `mark`, `staging/<id>` and `blobs/<first two digits>/<id>` in a folder. */
 export class FolderBlobStore extends BlobStore {
   readonly markLastsMs = 0;
+  /** What each upload has received and not yet written. Many slow ones together could outweigh the disk's reserve. */
+  private readonly unwritten = new Set<{ bytes: number }>();
 
   private constructor(
     private readonly root: string,
@@ -124,8 +145,10 @@ export class FolderBlobStore extends BlobStore {
     const staged = join(this.root, 'staging', id);
     const file = await open(staged, 'wx', 0o600).catch(explainedDiskError);
     const discard = (): Promise<void> => file.close().finally(() => rm(staged, { force: true }));
+    const held = { bytes: 0 };
+    this.unwritten.add(held);
     try {
-      await copy(content, file);
+      await copy(content, file, held).finally(() => this.unwritten.delete(held));
     } catch (error) {
       await discard();
       explainedDiskError(error);
@@ -143,21 +166,8 @@ export class FolderBlobStore extends BlobStore {
     return { id, keep, discard };
   }
 
-  async open(id: string, { start, length }: ByteRange): Promise<BlobReader> {
-    const file = await open(this.pathOf(id), 'r').catch((error: unknown) => failedRead(id, error));
-    let done = 0;
-    return {
-      async read(into) {
-        if (done === length) return 0;
-        const { bytesRead } = await file
-          .read(into, 0, Math.min(into.length, length - done), start + done)
-          .catch((error: unknown) => failedRead(id, error));
-        if (bytesRead === 0) throw new BlobFault('damaged', `The blob ${id} is shorter than the catalog says.`);
-        done += bytesRead;
-        return bytesRead;
-      },
-      close: () => file.close(),
-    };
+  async open(id: string, range: ByteRange): Promise<BlobReader> {
+    return await openBlobFile(this.pathOf(id), id, range);
   }
 
   override loadAtOnce(id: string, size: number): Buffer | undefined {
@@ -213,9 +223,10 @@ export class FolderBlobStore extends BlobStore {
   }
 
   async space(): Promise<{ free: number; total: number } | undefined> {
+    const unwritten = [...this.unwritten].reduce((sum, { bytes }) => sum + bytes, 0);
     const disk = await statfs(this.root).catch(ignoreAbsence);
     // Some file systems of the network report no size.
-    return disk?.blocks ? { free: disk.bavail * disk.bsize, total: disk.blocks * disk.bsize } : undefined;
+    return disk?.blocks ? { free: disk.bavail * disk.bsize - unwritten, total: disk.blocks * disk.bsize } : undefined;
   }
 
   close(): void {}

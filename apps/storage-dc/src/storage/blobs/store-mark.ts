@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Injectable, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
 import { Gauge, Registry } from 'prom-client';
-import { Batcher, Database } from '#database';
+import { Batcher, Database, type Sql } from '#database';
 import { Problem } from '#problem';
 import { Jobs, Log, Readiness } from '#service';
 import { StorageDcConfiguration } from '../../settings/options.js';
@@ -39,6 +39,11 @@ export function adoptionCode(stored: string | undefined, own: Mark): string {
     .update(`${textOf(own)}${stored}`)
     .digest('hex')
     .slice(0, 12)}`;
+}
+
+/** How a store with this mark stands to the catalog. Read the mark first, or a renewal can make the store look ahead. */
+export async function standingIn(catalog: Sql, stored: string | undefined): Promise<Standing> {
+  return standingOf(stored, await catalog.one<Mark>('SELECT catalog, generation FROM store_mark'));
 }
 
 /**
@@ -83,9 +88,7 @@ export class StoreMark implements OnModuleInit, OnApplicationBootstrap {
 
   /** Throws if the store does not answer. */
   async standing(): Promise<Standing> {
-    // In this order, a renewal between the two reads cannot make the store look ahead.
-    const stored = await this.blobs.readMark();
-    return standingOf(stored, await this.database.one<Mark>('SELECT catalog, generation FROM store_mark'));
+    return standingIn(this.database, await this.blobs.readMark());
   }
 
   /** Whether this is the store that the catalog's blobs were written to, so that one which is absent is lost. */

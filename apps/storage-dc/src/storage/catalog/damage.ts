@@ -1,4 +1,4 @@
-import type { Database } from '#database';
+import type { Database, Transaction } from '#database';
 import type { Content } from '../blobs/stored-content.js';
 import { lockName, withNames } from './name-locks.js';
 import { VERSION_TABLES } from './name-rows.js';
@@ -43,4 +43,21 @@ export async function markDamage(database: Database, blob: string, damaged: bool
     more = named.length > 0;
   }
   return marked;
+}
+
+/** For a catalog that no DC runs on yet. A part of an upload has no replica, so it goes, and its sender sends it again. */
+export async function markRestoredDamage(tx: Transaction, blobs: readonly string[]): Promise<void> {
+  for (const table of VERSION_TABLES)
+    await tx.rows(`UPDATE ${table} SET damaged = true WHERE blob = ANY ($1)`, [blobs]);
+  await tx.rows(
+    `INSERT INTO wanted_blobs (namespace, name, sha256)
+     SELECT DISTINCT namespace, name, sha256 FROM versions WHERE blob = ANY ($1) ON CONFLICT DO NOTHING`,
+    [blobs],
+  );
+  await tx.rows(
+    `WITH gone AS (DELETE FROM upload_parts WHERE blob = ANY ($1) RETURNING upload, blob, size),
+       listed AS (INSERT INTO garbage (blob, delete_after) SELECT blob, now() FROM gone)
+     INSERT INTO usage (namespace, bytes, objects) SELECT namespace, -size, 0 FROM gone JOIN uploads ON id = upload`,
+    [blobs],
+  );
 }

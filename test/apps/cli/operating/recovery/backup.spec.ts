@@ -161,7 +161,6 @@ describe('a restore is refused, and leaves nothing behind,', () => {
       path,
       readFileSync(path).map((byte, n) => (n === 3 ? byte ^ 1 : byte)),
     );
-  const aBlob = (copy) => join(copy, readFileSync(join(copy, 'blobs.sha256'), 'utf8').split(/\s+/)[1]);
 
   test.each([
     [
@@ -177,8 +176,6 @@ describe('a restore is refused, and leaves nothing behind,', () => {
       {},
       /users.gz.*checksum/,
     ],
-    ['if a blob is damaged', () => altered((copy) => flip(aBlob(copy))), {}, /blobs.*checksum/],
-    ['if a check finds a blob missing', () => altered((copy) => rmSync(aBlob(copy))), { check: true }, /is missing/],
     [
       'if the backup is unfinished',
       () => altered((copy) => rmSync(join(copy, 'manifest.sha256'))),
