@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { statfs } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -32,6 +33,15 @@ const SETTINGS = {
   lc_messages: 'C',
 };
 
+/** The write-ahead log grows to 1 GiB by default, which on a small disk is more than a DC keeps in reserve. */
+async function logSizes(data: string): Promise<Record<string, string>> {
+  const { blocks, bsize } = await statfs(data);
+  // A twentieth of the disk, and at least the two segments that PostgreSQL insists on.
+  const megabytes = Math.max(32, Math.floor((blocks * bsize) / 20 / 1024 ** 2));
+  if (blocks === 0 || megabytes >= 1024) return {};
+  return { max_wal_size: `${megabytes}MB`, min_wal_size: '32MB' };
+}
+
 export interface Postmaster extends WatchedProgram {
   port: number;
 }
@@ -43,7 +53,9 @@ export async function startPostmaster(cluster: Cluster, signal: AbortSignal, fix
   for (;;) {
     await voidStalePid(cluster.data);
     const port = fixedPort ?? (await freePort());
-    const settings = Object.entries({ ...SETTINGS, port }).map(([name, value]) => `--${name}=${value}`);
+    const settings = Object.entries({ ...SETTINGS, ...(await logSizes(cluster.data)), port }).map(
+      ([name, value]) => `--${name}=${value}`,
+    );
     const program = await runWatched({
       account: cluster.account,
       log: cluster.log,
