@@ -1,3 +1,5 @@
+import { isAboutValues } from './errors.js';
+
 interface Waiting<Item, Result> {
   item: Item;
   resolve: (result: Result) => void;
@@ -41,14 +43,19 @@ export class Batcher<Item, Result> {
 
   private async run(batch: Waiting<Item, Result>[]): Promise<void> {
     this.running++;
+    await this.settle(batch);
+    this.running--;
+    this.schedule();
+  }
+
+  /** An item that the database refuses fails alone. */
+  private async settle(batch: Waiting<Item, Result>[]): Promise<void> {
     try {
       const results = await this.work(batch.map(({ item }) => item));
       batch.forEach(({ resolve }, at) => resolve(results[at] as Result));
     } catch (error) {
-      for (const { reject } of batch) reject(error);
-    } finally {
-      this.running--;
-      this.schedule();
+      if (batch.length > 1 && isAboutValues(error)) for (const one of batch) await this.settle([one]);
+      else for (const { reject } of batch) reject(error);
     }
   }
 }

@@ -5,6 +5,11 @@ export function isTransient(error: unknown): boolean {
   return codeOf(error) === '40P01' || codeOf(error) === '40001';
 }
 
+/** The statement failed for a value in it: one that is ill-formed, too large, or against a constraint. Nothing was written. */
+export function isAboutValues(error: unknown): boolean {
+  return /^(22|23|54)...$/.test(codeOf(error) ?? '');
+}
+
 const CONNECTION_LOST = /^(08...|57P0[123]|53300|25006|ECONNREFUSED)$/;
 const DRIVER_GAVE_UP =
   /^(Connection terminated|timeout exceeded when trying|Client has encountered a connection error)/;

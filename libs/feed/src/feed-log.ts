@@ -108,7 +108,7 @@ export class FeedLog implements OnApplicationBootstrap {
       `SELECT key, value, position, found FROM (
          SELECT *, sum(bytes) OVER (ORDER BY position) - bytes AS before, count(*) OVER () AS found
          FROM (SELECT * FROM feed_entries WHERE topic = $1 AND position > $2 ORDER BY position LIMIT $3 + 1) AS next
-       ) AS sized WHERE before < $4 ORDER BY position LIMIT $3`,
+       ) AS sized WHERE before = 0 OR before + bytes <= $4 ORDER BY position LIMIT $3`,
       [topic, from.position, PAGE_ENTRIES, PAGE_BYTES],
     );
     const last = rows.at(-1);

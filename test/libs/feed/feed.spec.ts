@@ -41,6 +41,13 @@ it('delivers an entry whose transaction commits after a later one was read', asy
   expect((await read('order', cursor)).entries).toEqual([{ key: 'slow', value: 1 }]);
 });
 
+it("gives a large entry a page of its own, so that others do not take it past a reader's limit", async () => {
+  await publish('large', { small: 'a'.repeat(900_000), large: 'b'.repeat(3_500_000) });
+  const first = await read('large');
+  const pages = [first, await read('large', first.cursor)];
+  expect(pages.map(({ entries }) => entries.map(({ key }) => key))).toEqual([['small'], ['large']]);
+});
+
 it('publishes nothing from a transaction that fails', async () => {
   const failing = database.transaction(async (tx) => {
     await feed.publish(tx, [{ topic: 'undone', key: 'a', value: 1 }]);

@@ -1,9 +1,13 @@
 import { isRefusal, MAX_USAGE_ROWS, USAGE_GROUPINGS, type UsageQuery, type UsageRow } from '#audit/trail';
 import { Sql, Transaction } from '#database';
 import type { StoredRecord } from '../enforcement/access-log/access-entries.js';
+import { storable } from '../enforcement/access-log/storable.js';
 import { usedChains } from './used-chains.js';
 
 const DAY_MS = 86_400_000;
+/** The three labels of a row share one entry of an index, which takes some 2,700 bytes. */
+const MAX_LABEL_BYTES = 500;
+const MAX_PARTY_BYTES = 1600;
 
 const ADD = `
   INSERT INTO daily_traffic AS kept
@@ -47,7 +51,13 @@ export async function addTraffic(tx: Transaction, records: readonly StoredRecord
   const rows = [...tallies.values()].map((tally) => {
     const links = chains.get(tally.handle)?.links ?? [];
     const party = links.findLast(({ audit }) => audit !== undefined)?.audit ?? '';
-    return { ...tally, subject: links[0]?.audit ?? '', party };
+    const label = (text = ''): string => storable(text, MAX_LABEL_BYTES);
+    return {
+      ...tally,
+      namespace: label(tally.namespace),
+      subject: label(links[0]?.audit),
+      party: storable(party, MAX_PARTY_BYTES),
+    };
   });
   await tx.rows(ADD, [JSON.stringify(rows)]);
 }

@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database } from '#database';
 import { FeedLog } from '#feed';
+import { eachByItself } from '#problem';
 import { type Job, Jobs } from '#service';
 import type { Replica, ReplicaReport } from '#service-api';
 import { Placement } from '../control/placement/placement.js';
@@ -32,12 +33,12 @@ export class Departures implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     this.job = this.jobs.every('hand over departing namespaces', STEP_MS, async () => {
-      for (const sealed of await this.database.rows<Sealed>('SELECT * FROM sealed_namespaces')) {
+      await eachByItself(await this.database.rows<Sealed>('SELECT * FROM sealed_namespaces'), async (sealed) => {
         const { namespace, generation, stage } = sealed;
         if (this.placement.own(namespace)?.generation === generation) this.handOver.pursue(sealed);
         else if (stage === 'handed over' && this.placement.isReleased(namespace, generation))
           await this.eraser.forget(sealed);
-      }
+      });
     });
   }
 

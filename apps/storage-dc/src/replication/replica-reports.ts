@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database } from '#database';
-import { Jobs } from '#service';
+import { eachByItself, isProblem } from '#problem';
+import { Jobs, Log } from '#service';
 import type { ReplicaReport } from '#service-api';
 import { SecurityManagerClient } from '../control/enrolment/security-manager-client.js';
 import { Placement } from '../control/placement/placement.js';
@@ -61,6 +62,7 @@ export class ReplicaReports implements OnApplicationBootstrap {
     private readonly mark: StoreMark,
     private readonly client: SecurityManagerClient,
     private readonly jobs: Jobs,
+    private readonly log: Log,
   ) {}
 
   onApplicationBootstrap(): void {
@@ -69,11 +71,14 @@ export class ReplicaReports implements OnApplicationBootstrap {
       // The Security Manager acts on a change of placement only once it has heard from the replicas since.
       const text = JSON.stringify([reports, reports.map(({ namespace }) => this.placement.termsOf(namespace))]);
       if (text === this.sent.text && Date.now() - this.sent.at < REPEAT_MS) return;
-      // An outage of the Security Manager is in the log already, from its feed.
-      await this.client.report(reports).then(
-        () => (this.sent = { text, at: Date.now() }),
-        () => undefined,
-      );
+      try {
+        await this.client.report(reports);
+      } catch (err) {
+        // An outage of the Security Manager is in the log already, from its feed.
+        if (isProblem(err, 'unavailable') || this.jobs.signal.aborted) return;
+        this.log.warn({ err }, 'The Security Manager has refused a report on a replica');
+      }
+      this.sent = { text, at: Date.now() };
     });
   }
 
@@ -96,10 +101,10 @@ export class ReplicaReports implements OnApplicationBootstrap {
         () => false,
       ));
     const reports: ReplicaReport[] = [];
-    for (const figures of here.length === 0 ? [] : await this.database.rows<Figures>(FIGURES, [here])) {
+    const add = async (figures: Figures): Promise<void> => {
       const { namespace, missingBlobs, conflicts, usedBytes, objects, keptBytes, lostContents } = figures;
       const own = this.placement.own(namespace);
-      if (!own) continue;
+      if (!own) return;
       const secured: Record<string, string> = {};
       let lag = figures.wantSeconds ?? 0;
       for (const { dc, link, reached } of links.get(namespace) ?? []) {
@@ -124,7 +129,13 @@ export class ReplicaReports implements OnApplicationBootstrap {
         lostContents,
         troubles: await troublesOf(this.database, figures, { hasStore, trouble }),
       });
-    }
+    };
+    await eachByItself(here.length === 0 ? [] : await this.database.rows<Figures>(FIGURES, [here]), add).catch(
+      (err: unknown) => {
+        if (reports.length === 0) throw err;
+        this.log.warn({ err }, 'Cannot report on one of the replicas; trying again');
+      },
+    );
     return reports;
   }
 

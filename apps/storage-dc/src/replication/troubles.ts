@@ -30,5 +30,5 @@ export async function troublesOf(
     for (const { name } of rows)
       troubles.push(`No replica has a sound copy of a version of ${quote(name)}. Write it again, or restore its blob.`);
   }
-  return troubles.slice(0, MAX_TROUBLES).map((text) => text.slice(0, MAX_TROUBLE_LENGTH).replace(/\p{Cs}/gu, ''));
+  return troubles.slice(0, MAX_TROUBLES).map((text) => text.slice(0, MAX_TROUBLE_LENGTH).replace(/[\0\p{Cs}]/gu, ''));
 }

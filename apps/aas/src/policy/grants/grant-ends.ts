@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { recordChange, SYSTEM } from '#audit/journal';
 import { Database, Transaction } from '#database';
+import { eachByItself } from '#problem';
 import { Jobs } from '#service';
 import { Reviews } from '../../feed/reviews.js';
 import { lockPolicy } from './grant-rules.js';
@@ -26,7 +27,7 @@ export class GrantEnds implements OnApplicationBootstrap {
       const due = await this.database.rows<{ namespace: string }>(
         'SELECT DISTINCT namespace FROM grant_rules WHERE until <= now()',
       );
-      for (const { namespace } of due) await this.database.transaction((tx) => this.end(tx, namespace));
+      await eachByItself(due, ({ namespace }) => this.database.transaction((tx) => this.end(tx, namespace)));
     });
   }
 

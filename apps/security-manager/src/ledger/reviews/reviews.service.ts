@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { SYSTEM } from '#audit/journal';
 import { Database } from '#database';
+import { isProblem, togetherOrAlone } from '#problem';
 import { Jobs } from '#service';
 import { OwnServices, REVIEW, type ReviewRequest } from '#service-api';
 import { lockLedger, REVIEWS_DUE } from '../due.js';
@@ -52,8 +53,7 @@ export class ReviewsService implements OnApplicationBootstrap {
     if (this.next) return this.next;
     const pass = this.running.then(async () => {
       this.next = undefined;
-      await this.reviewCredentials();
-      await this.reviewAttestations();
+      await this.reviewCredentials().finally(() => this.reviewAttestations());
     });
     this.running = pass.catch(() => undefined);
     return (this.next = pass);
@@ -99,12 +99,18 @@ export class ReviewsService implements OnApplicationBootstrap {
     start: Row['id'],
     review: (rows: Row[]) => Promise<void>,
   ): Promise<void> {
+    const refusals: unknown[] = [];
     for (let after = start; !this.jobs.signal.aborted;) {
       const rows = fitting(await this.database.rows<Row>(query, [after]));
       const last = rows.at(-1);
-      if (!last) return;
-      await review(rows);
+      if (!last) break;
+      // What cannot be reviewed stays due, and must not keep what comes after it from being revoked.
+      await togetherOrAlone(rows, review).catch((error: unknown) => {
+        if (isProblem(error, 'unavailable')) throw error;
+        refusals.push(error);
+      });
       after = last.id;
     }
+    if (refusals.length > 0) throw refusals[0];
   }
 }

@@ -1,6 +1,6 @@
 import { Body, Controller, HttpCode, Post } from '@nestjs/common';
 import { Database } from '#database';
-import { validate } from '#problem';
+import { eachByItself, validate } from '#problem';
 import { Access, Caller } from '#service';
 import { DC_REPORTS_PATH, dcReportsSchema } from '#service-api';
 import { enrolledDc } from '../../storage/dcs/dc-access.js';
@@ -17,8 +17,7 @@ export class ReplicasController {
   @HttpCode(204)
   @Access(enrolledDc)
   async report(@Caller() dc: string, @Body() body: unknown): Promise<void> {
-    for (const report of validate(dcReportsSchema, body, 'The reports').reports) {
-      await this.database.transaction((tx) => this.changes.report(tx, dc, report));
-    }
+    const { reports } = validate(dcReportsSchema, body, 'The reports');
+    await eachByItself(reports, (report) => this.database.transaction((tx) => this.changes.report(tx, dc, report)));
   }
 }

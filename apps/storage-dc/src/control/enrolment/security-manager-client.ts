@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { DC_CHECKPOINTS_PATH, DEPOSIT_CHECKPOINT } from '#audit/trail';
 import { type FeedPage, feedPageSchema, type FeedQuery, feedQueryString } from '#feed';
+import { eachByItself, togetherOrAlone } from '#problem';
 import { OwnDomainOutbound } from '#service';
 import {
   DC_FEED_PATH,
@@ -42,19 +43,18 @@ export class SecurityManagerClient {
     await this.outbound.json({ url, method: 'DELETE', token, timeoutMs: LEAVE_TIMEOUT_MS }, z.unknown());
   }
 
-  async report(reports: readonly ReplicaReport[]): Promise<void> {
-    for (let at = 0; at < reports.length; at += MAX_REPORTS_AT_ONCE) {
-      const body = { reports: reports.slice(at, at + MAX_REPORTS_AT_ONCE) };
-      await this.outbound.json(
-        {
-          url: this.identity.securityManager + DC_REPORTS_PATH,
-          body,
-          token: await this.token(),
-          timeoutMs: REPORT_TIMEOUT_MS,
-        },
+  /** One that is refused, or a batch that is too large, keeps no other from being heard. */
+  report(reports: readonly ReplicaReport[]): Promise<void> {
+    const url = this.identity.securityManager + DC_REPORTS_PATH;
+    const send = async (some: ReplicaReport[]): Promise<unknown> =>
+      this.outbound.json(
+        { url, body: { reports: some }, token: await this.token(), timeoutMs: REPORT_TIMEOUT_MS },
         z.unknown(),
       );
-    }
+    const batches = Array.from({ length: Math.ceil(reports.length / MAX_REPORTS_AT_ONCE) }, (_, n) =>
+      reports.slice(n * MAX_REPORTS_AT_ONCE, (n + 1) * MAX_REPORTS_AT_ONCE),
+    );
+    return eachByItself(batches, (batch) => togetherOrAlone(batch, send));
   }
 
   async deposit(signed: string): Promise<{ floor: number }> {

@@ -1,6 +1,7 @@
 import type { Link } from '#capability';
 import { Sql } from '#database';
 import { type AccessRecord, handleOf } from './access-record.js';
+import { altered, storable } from './storable.js';
 
 /** A record as it is stored and hashed. Fields may be added at the end, and none may move. */
 export type StoredRecord = [
@@ -23,6 +24,8 @@ export type StoredRecord = [
 /** What an entry can be found by. Where it has too many of a kind to index, it has `any(kind)`, and a search reads it. */
 export type KeyKind = 'namespace' | 'object' | 'person' | 'link';
 const MAX_KEYS_OF_KIND = 32;
+/** An index takes some 2,700 bytes. */
+const MAX_KEY_BYTES = 2048;
 
 export const keyOf = (kind: KeyKind, value: string): string => `${kind.charAt(0)}:${value}`;
 export const anyOf = (kind: KeyKind): string => kind.charAt(0);
@@ -38,26 +41,32 @@ function keysOf<T>(kind: KeyKind, items: Iterable<T>, valuesOf: (item: T) => rea
     for (const value of valuesOf(item)) values.add(value);
     if (values.size > MAX_KEYS_OF_KIND) return [anyOf(kind)];
   }
-  return [...values].map((value) => keyOf(kind, value));
+  return [...values].map((value) => keyOf(kind, storable(value, MAX_KEY_BYTES)));
 }
 
 function stored({ at, visit, chain, identity, operation, outcome, bytes, version, count }: AccessRecord): StoredRecord {
   return [
     at,
-    visit.namespace,
-    visit.name,
+    storable(visit.namespace),
+    storable(visit.name),
     operation ?? visit.operation,
     outcome,
     bytes ?? 0,
     version ?? null,
     chain ? handleOf(chain) : null,
     chain?.provedBy ?? null,
-    identity ?? null,
+    identity === undefined ? null : storable(identity, MAX_KEY_BYTES),
     visit.door,
-    visit.address,
-    visit.requestId,
+    storable(visit.address),
+    storable(visit.requestId),
     count ?? 1,
   ];
+}
+
+/** For a record that the database has refused all the same. Its chain is named, but not stored. */
+export function reduced({ visit, chain, identity, ...rest }: AccessRecord): AccessRecord {
+  const name = altered(visit.name) + (chain ? `, link ${handleOf(chain)}` : '');
+  return { ...rest, visit: { ...visit, name }, identity: identity && altered(identity) };
 }
 
 // Chains go in by handle, so that two groups cannot each wait for a chain that the other has inserted.
@@ -72,8 +81,8 @@ export async function insertRecords(sql: Sql, records: readonly AccessRecord[]):
   const chains = [...new Set(records.map(({ chain }) => chain))].filter((chain) => chain !== undefined);
   const times = records.map(({ at }) => at);
   const keys = [
-    ...keysOf('namespace', records, ({ visit }) => [visit.namespace]),
-    ...keysOf('object', records, ({ visit }) => [visit.name]),
+    ...keysOf('namespace', records, ({ visit }) => [storable(visit.namespace)]),
+    ...keysOf('object', records, ({ visit }) => [storable(visit.name)]),
     ...keysOf('link', chains, ({ handles }) => handles),
     ...keysOf('person', chains, ({ links }) => peopleIn(links)),
     ...keysOf('person', new Set(records.map(({ identity }) => identity)), (identity) =>

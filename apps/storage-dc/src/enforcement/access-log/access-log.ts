@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Database, type Transaction } from '#database';
+import { Database, isAboutValues, type Transaction } from '#database';
 import { Problem } from '#problem';
-import { Log } from '#service';
-import { insertRecords } from './access-entries.js';
+import { Log, Readiness } from '#service';
+import { insertRecords, reduced } from './access-entries.js';
 import { type AccessRecord, type Result } from './access-record.js';
 
 type Source = Pick<AccessRecord, 'visit' | 'chain' | 'identity'>;
@@ -24,7 +24,10 @@ export class AccessLog implements OnModuleDestroy {
   constructor(
     private readonly database: Database,
     private readonly log: Log,
-  ) {}
+    readiness: Readiness,
+  ) {
+    readiness.require(() => this.room());
+  }
 
   async recordIn(tx: Transaction, { visit, chain, identity }: Source, result: Result): Promise<void> {
     await tx.gather('record', { at: Date.now(), visit, chain, identity, ...result }, (all) => insertRecords(tx, all));
@@ -86,8 +89,23 @@ export class AccessLog implements OnModuleDestroy {
   }
 
   private async commitWaiting(): Promise<void> {
-    const group = this.waiting.slice();
-    if (group.length > 0) await insertRecords(this.database, group);
-    this.waiting.splice(0, group.length);
+    if (this.waiting.length > 0) await this.commitFirst(this.waiting.length);
+  }
+
+  /** Halves a group that the database refuses, until the record that it objects to is alone. */
+  private async commitFirst(count: number): Promise<void> {
+    const group = this.waiting.slice(0, count);
+    try {
+      await insertRecords(this.database, group);
+    } catch (err) {
+      if (!isAboutValues(err)) throw err;
+      if (count > 1) {
+        await this.commitFirst(Math.floor(count / 2));
+        return this.commitFirst(Math.ceil(count / 2));
+      }
+      await insertRecords(this.database, group.map(reduced));
+      this.log.warn({ err }, 'An access record could not be stored as it was, and is stored altered');
+    }
+    this.waiting.splice(0, count);
   }
 }

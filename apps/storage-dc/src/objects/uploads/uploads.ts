@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Access } from '#capability';
 import { Database, Transaction } from '#database';
 import { isFolder } from '#names';
-import { isProblem, Problem } from '#problem';
+import { eachByItself, isProblem, Problem } from '#problem';
 import { Jobs } from '#service';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
@@ -161,14 +161,18 @@ export class Uploads implements OnApplicationBootstrap {
   }
 
   async collect(): Promise<void> {
-    const collectOne = async (tx: Transaction): Promise<boolean> => {
+    const due = await this.database.rows<{ id: string }>('SELECT id FROM uploads WHERE expires_at < now()');
+    const collectOne = async (tx: Transaction, id: string): Promise<void> => {
       const upload = await tx.row<OpenUpload>(
-        'SELECT id, namespace FROM uploads WHERE expires_at < now() LIMIT 1 FOR UPDATE SKIP LOCKED',
+        'SELECT id, namespace FROM uploads WHERE id = $1 AND expires_at < now() FOR UPDATE SKIP LOCKED',
+        [id],
       );
       if (upload) await this.erase(tx, upload);
-      return upload !== undefined;
     };
-    while (!this.jobs.signal.aborted && (await this.database.transaction(collectOne)));
+    await eachByItself(
+      due,
+      async ({ id }) => this.jobs.signal.aborted || this.database.transaction((tx) => collectOne(tx, id)),
+    );
   }
 
   private screen(permit: Permit, { name, type, metadata }: Labels & { name: string }): Promise<(size: number) => void> {

@@ -48,6 +48,9 @@ const TAKE_DUE = `
   ), sums AS (DELETE FROM block_sums WHERE blob IN (SELECT blob FROM due WHERE NOT named))
   SELECT * FROM due`;
 
+// Without a namespace it can be neither claimed nor adopted: it may be gone, though its removal failed.
+const PUT_OFF = `INSERT INTO garbage (blob, delete_after) SELECT unnest($1::uuid[]), now() + interval '1 hour'`;
+
 /** Every kept blob is named by the catalog or listed here, so no crash leaves one that nobody knows of. */
 @Injectable()
 export class Garbage implements OnApplicationBootstrap {
@@ -87,7 +90,7 @@ export class Garbage implements OnApplicationBootstrap {
   async claim(tx: Transaction, blob: string): Promise<void> {
     const claimed = await tx.gather('claim', blob, (all) =>
       tx.rows<{ blob: string }>(
-        'DELETE FROM garbage WHERE blob = ANY ($1) AND delete_after > clock_timestamp() RETURNING blob',
+        'DELETE FROM garbage WHERE blob = ANY ($1) AND delete_after > clock_timestamp() AND namespace IS NOT NULL RETURNING blob',
         [all],
       ),
     );
@@ -142,6 +145,18 @@ export class Garbage implements OnApplicationBootstrap {
     });
   }
 
+  /** Answers `false` for a fault of this blob, and throws if the whole store does not answer. */
+  private async remove(blob: string): Promise<boolean> {
+    try {
+      await this.blobs.remove(blob);
+      return true;
+    } catch (err) {
+      await this.blobs.readMark();
+      this.log.warn({ err, blob }, 'Cannot remove an unused blob; trying again in an hour');
+      return false;
+    }
+  }
+
   private async removeDue(): Promise<boolean> {
     // In the wrong store, every removal would seem to succeed.
     if (!(await this.mark.holdsOurBlobs())) return false;
@@ -151,7 +166,9 @@ export class Garbage implements OnApplicationBootstrap {
         if (!(await tx.tryLock(BLOB_REMOVAL_LOCK, 'shared'))) return undefined;
         const due = await tx.rows<{ blob: string; named: boolean }>(TAKE_DUE, [BATCH]);
         // Copies share a blob. One that is due and that nothing names cannot gain a name.
-        for (const { blob, named } of due) if (!named) await this.blobs.remove(blob);
+        const stuck: string[] = [];
+        for (const { blob, named } of due) if (!named && !(await this.remove(blob))) stuck.push(blob);
+        if (stuck.length > 0) await tx.rows(PUT_OFF, [stuck]);
         return due.length;
       });
       if (removed !== BATCH) return removed !== undefined;

@@ -1,5 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database } from '#database';
+import { eachByItself } from '#problem';
 import { Jobs } from '#service';
 import { Placement } from '../../control/placement/placement.js';
 import { Garbage } from '../blobs/garbage.js';
@@ -28,8 +29,8 @@ export class QuotaRoom implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     this.jobs.every('keep within the quotas', SETTLE_MS, async () => {
-      for (const namespace of this.placement.namespaces())
-        if (this.placement.own(namespace)?.state === 'serving') await this.settle(namespace);
+      const serving = this.placement.namespaces().filter((one) => this.placement.own(one)?.state === 'serving');
+      await eachByItself(serving, (namespace) => this.settle(namespace));
     });
   }
 

@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database, type Transaction } from '#database';
 import { type DomainRef, formatFederationEntry, MEMBERSHIP_CERTIFICATE } from '#federation';
 import { FeedLog } from '#feed';
+import { eachByItself } from '#problem';
 import { type Job, Jobs } from '#service';
 import { databaseNow } from '../../domain/database-clock.js';
 import { OLDER_KEYS } from '../../domain/domain-keys.js';
@@ -31,8 +32,10 @@ export class CertificateIssuer implements OnApplicationBootstrap {
   onApplicationBootstrap(): void {
     const intervalMs = Math.min((this.configuration.leaseSeconds * 1000) / CHECKS_PER_LEASE, MAX_CHECK_INTERVAL_MS);
     this.renewal = this.jobs.every('renew membership certificates', intervalMs, async (signal) => {
-      let renewed = true;
-      while (renewed && !signal.aborted) renewed = await this.renewOne();
+      const due = await this.database.rows<{ principal: string }>(
+        'SELECT virtual_group AS principal FROM certificates WHERE renew_at <= now() ORDER BY renew_at',
+      );
+      await eachByItself(due, async ({ principal }) => signal.aborted || this.renew(principal));
     });
   }
 
@@ -71,14 +74,14 @@ export class CertificateIssuer implements OnApplicationBootstrap {
     if (due.length > 0) this.renewal?.hasten();
   }
 
-  private renewOne(): Promise<boolean> {
+  private renew(principal: string): Promise<void> {
     return this.database.transaction(async (tx) => {
-      const due = await tx.row<{ principal: string }>(
-        `SELECT principal FROM virtual_groups JOIN certificates ON virtual_group = principal
-         WHERE renew_at <= now() ORDER BY renew_at LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED`,
+      const due = await tx.row(
+        `SELECT FROM virtual_groups JOIN certificates ON virtual_group = principal
+         WHERE principal = $1 AND renew_at <= now() FOR NO KEY UPDATE SKIP LOCKED`,
+        [principal],
       );
-      if (due) await this.issue(tx, due.principal);
-      return due !== undefined;
+      if (due) await this.issue(tx, principal);
     });
   }
 }
