@@ -10,7 +10,10 @@ export interface TrashOptions {
 
 /** What was deleted of an object, or below a folder, and has not been brought back: by name, oldest first. */
 export async function* listTrash(client: Client, remote: Remote, { at }: TrashOptions = {}): AsyncGenerator<KeptInfo> {
-  if (at === undefined) return yield* listKept(client, remote, 'trash');
+  if (at === undefined) {
+    yield* listKept(client, remote, 'trash');
+    return;
+  }
   if (!Number.isFinite(at)) throw new Problem('invalid_request', '"at" is no time. Give it in Unix seconds.');
   let settled: string | undefined;
   for await (const kept of listKept(client, remote, 'versions')) {
