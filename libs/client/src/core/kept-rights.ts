@@ -5,6 +5,8 @@ import { isProblem, Problem } from '#problem';
 export const OPENING: readonly Operation[] = ['versions', 'undo'];
 
 const UNKNOWN_OPERATION = /"ops" holds "(versions|undo|purge)"/;
+/** A DC reads the target before the credential. */
+const UNKNOWN_LISTING = /^Name an object, or list with /;
 
 export function keptOperationsIn(rules: readonly Rule[]): Operation[] {
   return [...new Set(rules.flatMap(({ ops }) => ops).filter(isKeptOperation))];
@@ -20,13 +22,14 @@ export function requireOneOf(needed: readonly Operation[], { chain }: Credential
 }
 
 export function isFromEarlierRelease(error: unknown): error is Problem {
-  return isProblem(error) && UNKNOWN_OPERATION.test(error.message);
+  return isProblem(error) && (UNKNOWN_OPERATION.test(error.message) || UNKNOWN_LISTING.test(error.message));
 }
 
 /** Puts the refusal of a request about kept versions in their terms. */
 export function explainKept(error: unknown, needed: readonly Operation[], namespace: string): unknown {
   if (isFromEarlierRelease(error)) {
-    const service = error.code === 'malformed_credential' ? 'DCs' : 'Security Manager';
+    const isDc = error.code === 'malformed_credential' || UNKNOWN_LISTING.test(error.message);
+    const service = isDc ? 'DCs' : 'Security Manager';
     const detail = `The ${service} of ${namespace} must be upgraded before it has a trash and versions. Ask its operator.`;
     return new Problem('invalid_request', detail, { cause: error });
   }

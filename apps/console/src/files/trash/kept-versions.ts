@@ -25,8 +25,9 @@ export type KeptQuestion = { trashOf: string } | { versionsOf: string };
 
 const versionOf = ({ version }: Kept): string => `version=${encodeURIComponent(version)}`;
 
+/** Puts the refusals of release 1's Security Manager and DC in the user's terms. */
 function explained(error: unknown): never {
-  if (!(error instanceof ApiError) || !/"ops" holds/.test(error.message)) throw error;
+  if (!(error instanceof ApiError) || !/"ops" holds|^Name an object, or list with /.test(error.message)) throw error;
   throw new ApiError('unavailable', 'This storage must be upgraded before it has a trash. Ask its operator.');
 }
 
