@@ -13,8 +13,8 @@ import { freshSettings, showLogLine } from './settings.js';
 const WORD_OF = { uas: 'uas', aas: 'aas', securityManager: 'security-manager' };
 
 /** Runs the built `hansa serve` with none of the environment's settings, and resolves once it is ready. */
-export async function serve(args, { env = {}, cwd = undefined, logLines = [] } = {}) {
-  const child = spawn(process.execPath, [...HANSA, 'serve', '--json', ...args], {
+export async function serve(args, { env = {}, cwd = undefined, logLines = [], hansa = HANSA } = {}) {
+  const child = spawn(process.execPath, [...hansa, 'serve', '--json', ...args], {
     cwd,
     env: { PATH: process.env.PATH, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],

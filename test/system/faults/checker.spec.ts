@@ -1,12 +1,13 @@
 import { check } from './checker.js';
-import { type Change, digestOf, type Held, type Sighting } from './history.js';
+import { type Change, digestOf, type Held, type History, type Sighting, type TrashLook } from './history.js';
 
 const SIZE = 100;
 
 function put(id: string, more: Partial<Change> = {}): Change {
   const { outcome = 'acknowledged' } = more;
   const made = outcome === 'acknowledged' ? `"${id}"` : undefined;
-  return { id, kind: 'put', dc: 'dc1', name: 'n', content: { seed: id, size: SIZE }, outcome, made, ended: 1, ...more };
+  const content = { seed: id, size: SIZE };
+  return { id, mark: id, request: id, kind: 'put', dc: 'dc1', name: 'n', content, outcome, made, ended: 1, ...more };
 }
 
 const remove = (etag: string, more: Partial<Change> = {}): Change =>
@@ -14,7 +15,7 @@ const remove = (etag: string, more: Partial<Change> = {}): Change =>
 
 function held(id: string, more: Partial<Held> = {}): Held {
   const body = { sha256: digestOf({ seed: id, size: SIZE }) };
-  return { name: 'n', etag: `"${id}"`, change: id, body, current: true, ...more };
+  return { name: 'n', etag: `"${id}"`, mark: id, body, current: true, ...more };
 }
 
 const seen = (id: string, started: number, more: Partial<Sighting> = {}): Sighting => ({
@@ -27,7 +28,12 @@ const seen = (id: string, started: number, more: Partial<Sighting> = {}): Sighti
 
 /** The checks that fail. The second DC holds the same as the first, unless told otherwise. */
 function failed(changes: Change[], sightings: Sighting[], dc1: Held[], dc2 = dc1): string[] {
-  return [...new Set(check({ changes, sightings }, { dc1, dc2 }).map((violation) => violation.check))];
+  return failedIn({ changes, sightings }, dc1, dc2);
+}
+
+function failedIn(given: Partial<History>, dc1: Held[] = [], dc2 = dc1): string[] {
+  const history = { changes: [], sightings: [], trashLooks: [], losses: [], ...given };
+  return [...new Set(check(history, { dc1, dc2 }).map((violation) => violation.check))];
 }
 
 describe('a write', () => {
@@ -129,5 +135,116 @@ describe('replicas', () => {
   it('must each have the content', () => {
     for (const damage of [{ body: held('b').body }, { body: undefined, unreadable: 'status 503' }])
       expect(failed([put('a')], [], [held('a')], [held('a', damage)])).toEqual(['partial', 'disagreement']);
+  });
+});
+
+describe('through a door that shows no entity tag,', () => {
+  it('an acknowledged write must be there, though nobody saw it', () => {
+    expect(failed([put('a', { made: undefined })], [], [held('a')])).toEqual([]);
+    expect(failed([put('a', { made: undefined }), put('b')], [], [held('b')])).toEqual(['lost']);
+  });
+
+  it('a read may not show what was deleted', () => {
+    expect(failed([put('a'), remove('"a"')], [seen('a', 11, { etag: undefined })], [])).toEqual(['returned']);
+  });
+});
+
+describe('a folder', () => {
+  const files = [put('a', { name: 'from/a' }), put('b', { name: 'from/b' }), put('c', { name: 'to/c' })];
+  const [a, b, c] = files.map(({ id, name }) => held(id, { name }));
+  const [movedA, movedB] = ['a', 'b'].map((id) => held(id, { name: `to/${id}`, etag: `"moved ${id}"` }));
+  const move = (outcome: Change['outcome']): Change[] => {
+    const common = { request: 'move', outcome, made: undefined, ended: 10 };
+    return [
+      ...files,
+      remove('"c"', common),
+      ...['a', 'b'].flatMap((id) => [
+        put(id, { ...common, id: `moved ${id}`, name: `to/${id}` }),
+        remove(`"${id}"`, { ...common, movedBy: `moved ${id}` }),
+      ]),
+    ];
+  };
+
+  it('whose move was not answered is wholly in one place or the other', () => {
+    expect(failed(move('maybe'), [], [a, b, c])).toEqual([]);
+    expect(failed(move('maybe'), [], [movedA, movedB])).toEqual([]);
+    expect(failed(move('maybe'), [], [movedA, b])).toEqual(['lost', 'returned']);
+    expect(failed(move('maybe'), [], [movedB])).toEqual(['lost']);
+    expect(failed(move('maybe'), [], [c])).toEqual(['lost']);
+  });
+
+  it('may not be emptied for a move that did not happen', () => {
+    for (const outcome of ['maybe', 'refused'] as const) expect(failed(move(outcome), [], [a, b])).toEqual(['lost']);
+  });
+
+  it('may be left half moved by a DC that was wiped before it answered, but each file keeps a name', () => {
+    const history = { changes: move('maybe'), losses: [{ dc: 'dc1', since: 5 }] };
+    expect(failedIn(history, [movedA, a, b])).toEqual([]);
+    expect(failedIn(history, [movedA])).toEqual(['lost']);
+    expect(failedIn({ ...history, changes: move('acknowledged') }, [movedA, b])).toEqual(['lost', 'returned']);
+  });
+
+  it('whose delete was not answered is all there or all gone', () => {
+    const changes = [...files, remove('"a"', { outcome: 'maybe' }), remove('"b"', { outcome: 'maybe' })];
+    expect(failed(changes, [], [a, b, c])).toEqual([]);
+    expect(failed(changes, [], [c])).toEqual([]);
+    expect(failed(changes, [], [b, c])).toEqual(['torn']);
+  });
+});
+
+describe('a DC that loses its database', () => {
+  const losses = [{ dc: 'dc1', since: 5 }];
+  const overwrite = [put('a'), put('b', { replaces: '"a"', outcome: 'maybe', ended: 6 })];
+
+  it('may take with it no write or delete that it acknowledged', () => {
+    expect(failedIn({ changes: [put('a', { ended: 6 })], losses })).toEqual(['lost']);
+    expect(failedIn({ changes: [put('a'), remove('"a"')], losses }, [held('a')])).toEqual(['returned']);
+  });
+
+  it('may take an unanswered write that only it had shown, and then the older version stays', () => {
+    const history = { changes: overwrite, sightings: [seen('b', 7)], losses };
+    expect(failedIn(history, [held('a')])).toEqual([]);
+    expect(failedIn(history, [])).toEqual(['lost']);
+  });
+
+  it('may not take one that another DC had shown, or that it had shown before the replicas settled', () => {
+    for (const sighting of [seen('b', 7, { dc: 'dc2' }), seen('b', 2)])
+      expect(failedIn({ changes: overwrite, sightings: [sighting], losses }, [held('a')])).toEqual([
+        'lost',
+        'returned',
+      ]);
+  });
+
+  it('may not bring back what an unanswered write replaced, once a successor of that was acknowledged', () => {
+    const history = {
+      changes: [...overwrite, put('c', { replaces: '"b"', ended: 9 })],
+      sightings: [seen('b', 7)],
+      losses,
+    };
+    expect(failedIn(history, [held('c')])).toEqual([]);
+    expect(failedIn(history, [held('c'), held('a', { current: false })])).toEqual(['returned']);
+  });
+});
+
+describe('the trash', () => {
+  const content = { seed: 'a', size: SIZE };
+  const look = (more: Partial<TrashLook>): string[] =>
+    failedIn({ trashLooks: [{ dc: 'dc1', name: 'n', content, wasPressed: false, ...more }] });
+
+  it('keeps a version whole until it is purged or room runs out', () => {
+    expect(look({ found: digestOf(content) })).toEqual([]);
+    expect(look({ found: held('b').body?.sha256 })).toEqual(['partial']);
+    expect([look({}), look({ purge: 'refused' })]).toEqual([['lost'], ['lost']]);
+    expect([look({ wasPressed: true }), look({ purge: 'maybe' })]).toEqual([[], []]);
+  });
+
+  it('does not show a version again that was purged', () => {
+    expect(look({ found: digestOf(content), purge: 'acknowledged' })).toEqual(['returned']);
+  });
+
+  it('restores a version as a new one, which the deleted one may not stand in for', () => {
+    const changes = [put('a'), remove('"a"'), put('a', { id: 'restore', request: 'restore', made: '"again"' })];
+    expect(failed(changes, [], [held('a', { etag: '"again"' })])).toEqual([]);
+    expect(failed(changes, [], [held('a')])).toEqual(['lost', 'returned']);
   });
 });

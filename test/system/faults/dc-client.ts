@@ -1,96 +1,117 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent, type Dispatcher, request } from 'undici';
-import { type Change, type Held, type Range, sha256Of, type Shown } from './history.js';
-import { bytesOf } from './random.js';
+import { bearerToken, s3Keys, signSigV4 } from '#capability';
+import { type Held, type Range, sha256Of, type Shown } from './history.js';
+import type { Access } from './manager.js';
+import { DOMAIN } from './options.js';
+import type { Site } from './site.js';
 
-const CHANGE_HEADER = 'hansa-meta-change';
-const METHODS = { put: 'PUT', patch: 'PATCH', delete: 'DELETE', discard: 'DELETE' } as const;
+export const DOORS = ['REST', 'WebDAV', 'S3', 'share'] as const;
+/** The trash is behind REST, and needs a credential of its own. */
+export type Door = (typeof DOORS)[number] | 'trash';
 
-/** A slow upload pauses half way, for a fault to meet it there. An abandoned one hangs up half way. */
-export type Pace = 'at once' | 'slow' | 'abandoned';
-export type Intent = Omit<Change, 'outcome' | 'made' | 'ended'>;
-
-interface Answer {
+export interface Answer {
   status: number;
   headers: IncomingHttpHeaders;
   bytes: Buffer;
 }
 
-type Call = Pick<Dispatcher.RequestOptions, 'method' | 'body'> & { headers?: Record<string, string> };
-
-const versionQuery = (etag: string): string => `?version=${etag.slice(1, -1)}`;
-
-async function* inHalves(bytes: Buffer, pace: Pace): AsyncGenerator<Buffer> {
-  yield bytes.subarray(0, bytes.length >> 1);
-  await sleep(150);
-  if (pace === 'abandoned') throw new Error('The upload is abandoned.');
-  yield bytes.subarray(bytes.length >> 1);
+export interface Call extends Pick<Dispatcher.RequestOptions, 'method' | 'body'> {
+  headers?: Record<string, string>;
+  query?: string;
+  signal?: AbortSignal;
 }
 
-/** Plain HTTP to one DC. It never retries or fails over, so that each request has one outcome at one place. */
+export const markHeader = (door: Door): string => `${door === 'S3' ? 'x-amz' : 'hansa'}-meta-mark`;
+export const versionQuery = (etag: string): string => `version=${etag.slice(1, -1)}`;
+export const pathOf = (name: string): string => `/data/${DOMAIN}/${name}`;
+export const namespaceOf = (name: string): string => name.split('/')[0];
+
+function signForS3({ credential }: Access, url: URL, { method, headers }: Call): Record<string, string> {
+  const { accessKeyId, secretAccessKey, sessionToken } = s3Keys(credential);
+  const timestamp = new Date().toISOString().replace(/[-:]|\.\d+/g, '');
+  const [scope, payloadHash] = [`${timestamp.slice(0, 8)}/us-east-1/s3/aws4_request`, 'UNSIGNED-PAYLOAD'];
+  const own = { 'x-amz-date': timestamp, 'x-amz-security-token': sessionToken, 'x-amz-content-sha256': payloadHash };
+  const signed = { ...headers, ...own, host: url.host };
+  const signedHeaders = Object.keys(signed).sort();
+  const message = { method, target: url.pathname + url.search, headers: signed };
+  const { signature } = signSigV4(secretAccessKey, message, { timestamp, scope, signedHeaders, payloadHash });
+  const fields = `Credential=${accessKeyId}/${scope}, SignedHeaders=${signedHeaders.join(';')}, Signature=${signature}`;
+  return { ...own, authorization: `AWS4-HMAC-SHA256 ${fields}` };
+}
+
+/** Plain HTTP to one site's doors. It never retries or fails over, so that each request has one outcome at one place. */
 export class DcClient {
   /** How often each status was answered. */
   readonly statuses: Record<number, number> = {};
+  /** Requests that got a 503, or no answer. */
+  outages = 0;
+  /** An outage is a 503, which tells a client to try again. A 500 is a bug. */
+  readonly bugs: string[] = [];
   private readonly agent = new Agent({ headersTimeout: 60_000, bodyTimeout: 60_000 });
 
   constructor(
-    readonly dc: string,
-    private readonly base: string,
-    private readonly token: string,
+    readonly site: Site,
+    private readonly access: Record<string, Access>,
   ) {}
 
-  /** `modifiedAt` is by the DC's clock. */
-  async change(
-    { id, kind, name, replaces, content }: Intent,
-    pace: Pace,
-  ): Promise<Pick<Change, 'outcome' | 'made'> & { modifiedAt?: number }> {
-    const headers: Record<string, string> = content ? { [CHANGE_HEADER]: id } : {};
-    let path = name;
-    if (replaces === undefined) headers['if-none-match'] = '*';
-    else if (kind === 'discard') path += versionQuery(replaces);
-    else headers['if-match'] = replaces;
-    const bytes = kind === 'put' && content ? bytesOf(content.seed, content.size) : undefined;
-    if (bytes) headers['content-length'] = String(bytes.length);
-    const halved = bytes !== undefined && bytes.length > 1 && pace !== 'at once';
+  /** A download that breaks off throws, as it does for any HTTP client. */
+  async send(door: Door, name: string, call: Call): Promise<Answer> {
+    const access = this.access[namespaceOf(name)];
+    const url = new URL(this.urlOf(door, name, call) + (call.query ? `?${call.query}` : ''));
+    const token = bearerToken((door === 'trash' && access.forTrash) || access.credential);
+    const proof = {
+      REST: () => ({ authorization: `Bearer ${token}` }),
+      trash: () => ({ authorization: `Bearer ${token}` }),
+      WebDAV: () => ({ authorization: `Basic ${btoa(`hansa:${token}`)}` }),
+      S3: () => signForS3(access, url, call),
+      share: () => ({}),
+    }[door]();
     try {
-      const body = halved ? Readable.from(inHalves(bytes, pace)) : bytes;
-      const answer = await this.send(path, { method: METHODS[kind], headers, body });
-      if (answer.status >= 300) return { outcome: answer.status < 500 ? 'refused' : 'maybe' };
-      const { etag, modifiedAt } = content ? JSON.parse(answer.bytes.toString()) : ({} as Record<string, never>);
-      return { outcome: 'acknowledged', made: etag, modifiedAt };
+      const { method, body, signal } = call;
+      const sent = { method, body, signal, headers: { ...call.headers, ...proof } };
+      const answer = await request(url, { ...sent, dispatcher: this.agent, idempotent: false });
+      const { statusCode: status, headers } = answer;
+      this.statuses[status] = (this.statuses[status] ?? 0) + 1;
+      if (status === 503) this.outages++;
+      if (status === 500) this.bugs.push(`${this.site.life}: ${door} ${method} ${name} (${headers['x-request-id']})`);
+      return { status, headers, bytes: Buffer.from(await answer.body.arrayBuffer()) };
     } catch (error) {
-      const neverSent = (error as NodeJS.ErrnoException).code === 'ECONNREFUSED' || (halved && pace === 'abandoned');
-      return { outcome: neverSent ? 'refused' : 'maybe' };
+      this.outages++;
+      throw error;
     }
   }
 
-  /** `undefined` if there is no such version. A download that breaks off throws, as it does for any HTTP client. */
+  /** `undefined` if there is no such version. */
   async read(
+    door: Door,
     name: string,
-    { head = false, range, conflict }: { head?: boolean; range?: Range; conflict?: string } = {},
+    { head = false, range, query }: { head?: boolean; range?: Range; query?: string } = {},
   ): Promise<Shown | undefined> {
-    const { status, headers, bytes } = await this.send(name + (conflict ? versionQuery(conflict) : ''), {
+    const { status, headers, bytes } = await this.send(door, name, {
       method: head ? 'HEAD' : 'GET',
+      query,
       headers: range && { range: `bytes=${range.first}-${range.last}` },
     });
     if (status === 404) return undefined;
-    if (status !== 200 && status !== 206) throw new Error(`${this.dc} answered ${status}: ${bytes.toString()}`);
+    if (status !== 200 && status !== 206) throw new Error(`${this.site.life} answered ${status}: ${bytes.toString()}`);
     const body = head ? undefined : { sha256: sha256Of(bytes), range: status === 206 ? range : undefined };
-    return { name, etag: String(headers.etag), change: String(headers[CHANGE_HEADER]), body };
+    return { name, etag: door === 'S3' ? undefined : headers.etag, mark: String(headers[markHeader(door)]), body };
   }
 
-  async list(what: 'objects' | 'conflicts', prefix = ''): Promise<Held[]> {
+  /** `under` is a namespace, a slash, and the start of a name. */
+  async list(what: 'objects' | 'conflicts', under: string): Promise<Held[]> {
     const held: Held[] = [];
-    const current = what === 'objects';
+    const [root, current] = [`${namespaceOf(under)}/`, what === 'objects'];
     for (let cursor: string | null = ''; cursor !== null;) {
-      const query = new URLSearchParams({ prefix, ...(cursor && { cursor }) });
-      const { status, bytes } = await this.send(`?${current ? 'list' : 'conflicts'}&${query}`, { method: 'GET' });
-      if (status !== 200) throw new Error(`${this.dc} answered ${status}: ${bytes.toString()}`);
-      const page = JSON.parse(bytes.toString());
-      for (const { name, etag, metadata } of page[what]) held.push({ name, etag, change: metadata.change, current });
-      cursor = page.cursor;
+      const page = new URLSearchParams({ prefix: under.slice(root.length), ...(cursor && { cursor }) });
+      const query = `${current ? 'list' : 'conflicts'}&${page}`;
+      const { status, bytes } = await this.send('REST', root, { method: 'GET', query });
+      if (status !== 200) throw new Error(`${this.site.life} answered ${status}: ${bytes.toString()}`);
+      const listed = JSON.parse(bytes.toString());
+      for (const { name, etag, metadata } of listed[what])
+        held.push({ name: root + name, etag, mark: metadata.mark, current });
+      cursor = listed.cursor;
     }
     return held;
   }
@@ -99,14 +120,11 @@ export class DcClient {
     return this.agent.destroy();
   }
 
-  private async send(path: string, call: Call): Promise<Answer> {
-    const { statusCode, headers, body } = await request(this.base + path, {
-      ...call,
-      headers: { ...call.headers, authorization: `Bearer ${this.token}` },
-      dispatcher: this.agent,
-      idempotent: false,
-    });
-    this.statuses[statusCode] = (this.statuses[statusCode] ?? 0) + 1;
-    return { status: statusCode, headers, bytes: Buffer.from(await body.arrayBuffer()) };
+  private urlOf(door: Door, name: string, { method }: Call): string {
+    if (door === 'S3') return `${this.site.s3Url}/${name}`;
+    if (door !== 'share') return this.site.url + pathOf(name);
+    const namespace = namespaceOf(name);
+    const { dropBox, shareLink } = this.access[namespace];
+    return `${this.site.url}/s/${method === 'PUT' ? dropBox : shareLink}${name.slice(namespace.length)}`;
   }
 }

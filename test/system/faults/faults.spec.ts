@@ -1,93 +1,130 @@
-import { mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
+import { join, resolve } from 'node:path';
+import { BIN, HANSA } from '../../harness/command.js';
 import { eventually } from '../../harness/eventually.js';
+import { buildCommit, listReleases } from '../releases/releases.mjs';
 import { check } from './checker.js';
 import { Cluster } from './cluster.js';
-import { type Fault, KINDS, planFaults } from './plan.js';
-import { PATIENCE_MS } from './site.js';
-import { summarise } from './summary.js';
-import { Workload } from './workload.js';
+import { groupBy } from './group-by.js';
+import type { Replicas } from './history.js';
+import { HAS_TRASH, NAMESPACES, options, PATIENCE_MS } from './options.js';
+import { type Fault, planFaults } from './plan.js';
+import { Stint } from './stint.js';
+import { Summary } from './summary.js';
 
-const { FAULT_SEED: seed, FAULT_COUNT: count } = z
-  .object({
-    FAULT_SEED: z.string().min(1).max(100).default('1'),
-    FAULT_COUNT: z.coerce.number().int().min(KINDS.length).max(5000).default(12),
-  })
-  .parse(process.env);
+const { seed, kinds, faults: count = kinds.length } = options;
+const BUILD_MS = 900_000;
+const SHOWN_PER_CHECK = 5;
 
-/** So that a slow machine takes longer, and does not test less. */
-const CHANGES_PER_FAULT = 15;
+/** Each must have been acknowledged. */
+const REQUESTS = Object.entries({
+  REST: ['put', 'multipart', 'patch', 'delete', 'copy', 'move'],
+  WebDAV: ['put', 'delete', 'copy', 'move', 'folder copy', 'folder move', 'folder delete'],
+  S3: ['put', 'multipart', 'delete', 'copy', 'part copy'],
+  share: ['put'],
+  trash: HAS_TRASH ? ['restore', 'purge'] : [],
+}).flatMap(([door, operations]) => operations.map((operation) => `${door} ${operation}`));
 
-let cluster: Cluster;
-let workload: Workload | undefined;
+const summary = new Summary();
+let hansa = HANSA;
+let running: Cluster | undefined;
+let checkout: string | undefined;
 
-beforeAll(() => (cluster = new Cluster()).open(), 2 * PATIENCE_MS);
+beforeAll(async () => {
+  const release = listReleases().find(({ number }) => String(number) === options.release);
+  if (release && !options.product)
+    await buildCommit(release.commit, (checkout = mkdtempSync(join(tmpdir(), 'hansa-release-'))));
+  const product = options.product ?? checkout;
+  if (product) hansa = HANSA.map((argument) => (argument === BIN ? resolve(product, 'bin/hansa.js') : argument));
+}, BUILD_MS);
+
 afterAll(async () => {
-  await workload?.stop();
-  await cluster.close();
+  // Only a run that passed its time limit leaves it open.
+  await running?.close();
+  if (checkout) rmSync(checkout, { recursive: true, force: true });
 }, 2 * PATIENCE_MS);
 
-async function suffer(plan: Fault[], load: Workload): Promise<void> {
-  const healings: { after: number; heal: () => void }[] = [];
-  for (const [n, fault] of plan.entries()) {
-    const heal = await cluster.inject(fault, () => load.momentToKill(fault));
-    healings.push({ after: Math.min(n + fault.lasts, plan.length) - 1, heal });
-    const { acknowledged, misdated } = load;
-    await sleep(fault.pauseMs);
-    await eventually(() => {
-      expect(load.acknowledged).toBeGreaterThanOrEqual(acknowledged + CHANGES_PER_FAULT);
-      // The first skew shows that the preload works. A later one might cancel another out.
-      if (fault.kind === 'skew clock' && misdated === 0) expect(load.misdated).toBeGreaterThan(0);
-    }, PATIENCE_MS);
-    load.moveOn();
-    for (const { after, heal } of healings) if (after === n) heal();
+/** A fault or a request that met nothing proves nothing, so the run goes on until each kind has. */
+async function makeUpForMisses(stint: Stint): Promise<void> {
+  const { acknowledged } = stint.load.recorder;
+  for (const kind of kinds) {
+    const hasMet = (): boolean =>
+      summary.countOf('that met something', kind) > 0 || stint.suffered.some((one) => one.kind === kind && one.met());
+    for (const fault of planFaults(`${seed} ${kind}`, 5, [kind], NAMESPACES)) {
+      if (hasMet()) break;
+      await stint.settle();
+      stint.load.resume();
+      if (!hasMet()) await stint.suffer(fault);
+    }
   }
+  await stint.recover();
+  const isMissed = (kind: string): boolean => !summary.countOf('acknowledged', kind) && !acknowledged.includes(kind);
+  await eventually(() => expect(REQUESTS.filter(isMissed)).toEqual([]), PATIENCE_MS);
 }
 
-function keepEvidence(evidence: object): void {
+function keepEvidence(cluster: Cluster, evidence: object): void {
   const file = join(mkdtempSync(join(tmpdir(), 'hansa-fault-evidence-')), 'run.json');
-  const logs = Object.fromEntries(cluster.sites.map(({ id, logLines }) => [id, logLines]));
-  writeFileSync(file, JSON.stringify({ ...evidence, logs }, null, 1));
-  process.stdout.write(`The plan, the history and the DCs' logs are in ${file}\n`);
+  const logs = Object.fromEntries(cluster.sites.map(({ name, logLines }) => [name, logLines]));
+  writeFileSync(file, JSON.stringify({ ...evidence, logs: { ...logs, manager: cluster.manager.logLines } }, null, 1));
+  process.stdout.write(`The plan, the history and the logs are in ${file}\n`);
+}
+
+async function runStint(cluster: Cluster, plan: Fault[], first: number): Promise<void> {
+  const stint = new Stint(cluster, `${seed} ${first}`);
+  const { history } = stint.load.recorder;
+  const failures: string[] = [];
+  const note = (error: unknown): void => void failures.push((error as Error).stack ?? String(error));
+  const suffer = async (): Promise<void> => {
+    for (const fault of plan) await stint.suffer(fault);
+    if (first + plan.length === count) await makeUpForMisses(stint);
+    await stint.settle();
+  };
+  // If the cluster is stuck, what it holds by then may say why.
+  await suffer().catch(note);
+  await stint.recover().catch(note);
+  await stint.load.stop();
+  const replicas: Replicas = (await cluster.readEverything().catch(note)) ?? {};
+  const violations = check(history, replicas);
+  summary.add(cluster, stint, replicas, violations);
+  const byCheck = [...groupBy(violations, (violation) => violation.check).values()];
+  try {
+    expect({
+      violations: byCheck.flatMap((alike) => alike.slice(0, SHOWN_PER_CHECK)),
+      failures: [...new Set(failures)],
+      crashes: cluster.sites.flatMap(({ crashes }) => crashes),
+      answered500: cluster.clients.flatMap(({ bugs }) => bugs),
+      judged: Object.keys(replicas).length,
+    }).toEqual({ violations: [], failures: [], crashes: [], answered500: [], judged: cluster.sites.length });
+  } catch (error) {
+    keepEvidence(cluster, { seed, first, plan, suffered: stint.suffered, violations, ...history, replicas });
+    throw error;
+  }
 }
 
 it(
   `three DCs lose nothing, show nothing partial, bring nothing back and agree after ${count} faults of seed ${seed}`,
   async () => {
-    const plan = planFaults(seed, count);
-    const load = (workload = new Workload(seed, cluster.clients));
-    let replicas;
+    const plan = planFaults(seed, count, kinds, NAMESPACES);
+    const begun = performance.now();
+    const seconds = (): string => ((performance.now() - begun) / 1000).toFixed(0);
     try {
-      const begun = performance.now();
-      await suffer(plan, load);
-      await load.stop();
-      const healed = performance.now();
-      const { disturbed } = cluster.links;
-      const converged = await cluster.converge();
-      const convergedAfterSeconds = converged ? (performance.now() - healed) / 1000 : undefined;
-      replicas = await cluster.readEverything();
-      const violations = check(load.history, replicas);
-      const times = { faultSeconds: (healed - begun) / 1000, convergedAfterSeconds };
-      const summary = summarise({ seed, plan, cluster, workload: load, replicas, violations, disturbed, ...times });
-      if (process.env.FAULT_SUMMARY) process.stdout.write(summary);
-      else showOnFailure(summary);
-
-      expect(violations.slice(0, 20)).toEqual([]);
-      expect(converged).toBe(true);
-      expect(cluster.sites.flatMap(({ crashes }) => crashes)).toEqual([]);
-      // An outage is a 503, which tells a client to try again. A 500 is a bug.
-      expect(cluster.clients.filter(({ statuses }) => 500 in statuses).map(({ dc }) => dc)).toEqual([]);
-      // A run in which the faults met nothing proves nothing.
-      expect(disturbed).toBeGreaterThan(0);
-      expect(replicas.dc1.some(({ current }) => !current)).toBe(true);
-      expect(load.history.sightings.some(({ body }) => body)).toBe(true);
-    } catch (error) {
-      keepEvidence({ seed, plan, ...load.history, replicas });
-      throw error;
+      for (let first = 0; first < count; first += options.stint) {
+        if (first > 0 && options.summary) process.stdout.write(`${first} faults in ${seconds()} s\n`);
+        const cluster = (running = new Cluster(hansa));
+        await cluster
+          .open()
+          .then(() => runStint(cluster, plan.slice(first, first + options.stint), first))
+          .finally(() => cluster.close().finally(() => (running = undefined)));
+      }
+    } finally {
+      const text = `Seed ${seed}, ${seconds()} s in all\n${summary.toString()}`;
+      if (options.summary) process.stdout.write(text);
+      else showOnFailure(text);
     }
+    expect(kinds.filter((kind) => summary.countOf('that met something', kind) === 0)).toEqual([]);
+    expect(summary.countOf('versions in the end', 'conflict')).toBeGreaterThan(0);
+    for (const body of ['whole', 'range']) expect(summary.countOf('bodies checked', body)).toBeGreaterThan(0);
   },
-  4 * PATIENCE_MS + count * 30_000,
+  8 * PATIENCE_MS + count * 30_000,
 );

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { decodeJwt } from 'jose';
 import { freePort } from '../../harness/settings.js';
-import type { Fault } from './plan.js';
+import { type Fault, siteOf } from './plan.js';
 
 interface Cut {
   from: string;
@@ -16,6 +16,8 @@ interface Connection {
   to: string;
   sockets: Socket[];
 }
+
+const RELAYED = 'hansa-relayed-host:';
 
 /** The network between the DCs: a TCP proxy in front of each, whose address is the one that the others are told. */
 export class Links {
@@ -52,18 +54,22 @@ export class Links {
     await Promise.all(closed);
   }
 
-  /** All callers have one address, so a connection's caller is read from the token of its first request. */
+  /**
+   * All callers have one address, so a connection's caller is read from the token of its first request. A client's request
+   * that a DC passes on does not get through, since the history must know which DC took each.
+   */
   private accept(caller: Socket, to: string, port: number): void {
     let head = Buffer.alloc(0);
     const identify = (chunk: Buffer): void => {
       head = Buffer.concat([head, chunk]);
+      if (head.includes(RELAYED)) return void caller.destroy();
       const token = /^authorization: Bearer (\S+)\r\n/im.exec(head.toString('latin1'))?.[1];
       if (!token) return;
       caller.off('data', identify).pause().unshift(head);
       const callee = this.track(connect(port, '127.0.0.1'));
-      const connection = { from: String(decodeJwt(token).sub), to, sockets: [caller, callee] };
+      const connection = { from: siteOf(String(decodeJwt(token).sub)), to, sockets: [caller, callee] };
       for (const [source, sink] of [connection.sockets, [callee, caller]]) {
-        source.on('data', (bytes) => sink.write(bytes));
+        source.on('data', (bytes) => (bytes.includes(RELAYED) ? source.destroy() : sink.write(bytes)));
         source.on('close', () => {
           this.connections.delete(connection);
           sink.resume().destroySoon();

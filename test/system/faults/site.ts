@@ -1,66 +1,200 @@
+import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import pg from 'pg';
 import { type EmbeddedPostgres, startEmbeddedPostgres } from '#embedded-postgres';
 import { eventually } from '../../harness/eventually.js';
 import { serve } from '../../harness/processes.js';
 import { freePort } from '../../harness/settings.js';
 import { descendants } from '../../libs/embedded-postgres/process-table.js';
+import { Disk } from './disk.js';
 import type { Links } from './links.js';
+import type { Manager } from './manager.js';
+import { DOMAIN, PATIENCE_MS } from './options.js';
 
-/** Only keeps a broken run from hanging. */
-export const PATIENCE_MS = 180_000;
-
-interface Enrolment {
-  domain: string;
-  securityManager: string;
-  enrolmentToken: string;
+/** A version as a DC's catalog has it. The name begins with the namespace. */
+export interface Row {
+  name: string;
+  version: string;
+  size: number;
+  sha256: string;
+  blob: string | null;
+  damaged: boolean;
 }
 
-/** One DC process with a Postgres, a blob folder and a clock of its own. */
+/** What `preload.cjs` makes a DC see. Faults overlap, so each is a sum. */
+type Conditions = Record<'skewMs' | 'isFull' | 'showsNoRoom', number>;
+
+/** A machine with a Postgres, a disk and a clock of its own, and the DC process that runs on it. */
 export class Site {
+  /** The DC's. A replacement has another. */
+  id = '';
+  /** Names the DC in the history. It also changes when the DC is restored. */
+  life = '';
   /** Where clients reach it, past the links that are cut. */
   url = '';
+  s3Url = '';
+  readonly disk: Disk;
   /** Each time that it ended without being killed, its last words. */
   readonly crashes: string[] = [];
   readonly logLines: string[] = [];
+  private readonly conditions: Conditions = { skewMs: 0, isFull: 0, showsNoRoom: 0 };
+  private configuration = { dc: { scrub: {} } };
   private postgres?: EmbeddedPostgres;
   private dc?: Awaited<ReturnType<typeof serve>>;
-  private started: Promise<void> = Promise.resolve();
+  private queue: Promise<unknown> = Promise.resolve();
+  private queued = 0;
+  private lives = 0;
   private killedPostmaster?: number;
-  private skewSeconds = 0;
   private closed = false;
 
+  /** `hansa` is Node's arguments for the product's command. */
   constructor(
-    readonly id: string,
+    readonly name: string,
     private readonly folder: string,
-  ) {}
+    private readonly around: { hansa: string[]; links: Links; manager: Manager },
+  ) {
+    this.disk = new Disk(folder);
+  }
 
-  async open(links: Links, { domain, securityManager, enrolmentToken }: Enrolment): Promise<void> {
+  get isBusy(): boolean {
+    return this.queued > 0;
+  }
+
+  async open(): Promise<void> {
     mkdirSync(this.folder);
-    this.skew(0);
+    this.alter({});
     this.postgres = await startEmbeddedPostgres({ directory: join(this.folder, 'postgres') });
-    const port = await freePort();
-    this.url = `http://127.0.0.1:${port}`;
-    const blobs = { directory: join(this.folder, 'blobs') };
+    this.disk.replace();
+  }
+
+  /** Runs `work` once the DC and its Postgres are up and all earlier work is done. A failure fails all later work too. */
+  inTurn<T>(work: (postmaster: number) => Promise<T> | T): Promise<T> {
+    this.queued++;
+    const done = this.queue.then(async () => work(await this.postmaster())).finally(() => this.queued--);
+    this.queue = done;
+    done.catch(() => undefined);
+    return done;
+  }
+
+  /** Resolves when the blow has fallen. Both come back in the background, as under a supervisor. */
+  kill({ dc = false, postgres = false, downMs = 0 }, moment?: () => Promise<void>): Promise<void> {
+    return new Promise((struck, failed) => {
+      this.inTurn(async (postmaster) => {
+        // Listed beforehand, since that is slow enough to miss the moment.
+        const workers = postgres ? descendants(postmaster) : [];
+        await moment?.();
+        if (postgres) this.killPostgres(postmaster, workers);
+        if (dc) await this.stop();
+        struck();
+        if (dc) await sleep(downMs).then(() => this.start());
+      }).catch(failed);
+    });
+  }
+
+  /** Gives the function that undoes it. */
+  alter(by: Partial<Conditions>): () => void {
+    const add = (sign: number): void => {
+      for (const [condition, amount] of Object.entries(by)) this.conditions[condition] += sign * amount;
+      const file = join(this.folder, 'conditions');
+      writeFileSync(`${file}.new`, JSON.stringify(this.conditions));
+      renameSync(`${file}.new`, file);
+    };
+    add(1);
+    return () => add(-1);
+  }
+
+  /** Starts a new DC on the empty site. */
+  async enrol(): Promise<void> {
+    const { links, manager } = this.around;
+    const id = this.lives++ === 0 ? this.name : `${this.name}-${this.lives}`;
+    const [port, s3Port, enrolmentToken] = [await freePort(), await freePort(), await manager.addDc(id)];
+    const [url, blobs] = [await links.front(this.name, port), { directory: this.disk.mountPoint }];
     const configuration = {
-      domain,
+      domain: DOMAIN,
       listen: '127.0.0.1',
       logLevel: 'warn',
       masterKey: randomBytes(32).toString('base64'),
-      database: { url: this.postgres.url, schemaPrefix: 'faults' },
-      securityManager: { url: securityManager },
-      dc: { id: this.id, port, url: await links.front(this.id, port), blobs, enrolmentToken },
+      database: { url: this.postgres?.url, schemaPrefix: 'faults' },
+      securityManager: { url: manager.url },
+      dc: { id, port, url, s3: { port: s3Port }, blobs, enrolmentToken, scrub: { bytesPerSecond: 2 ** 30 } },
     };
-    writeFileSync(join(this.folder, 'hansa.yaml'), JSON.stringify(configuration), { mode: 0o600 });
+    Object.assign(this, { configuration, id, life: id });
+    [this.url, this.s3Url] = [`http://127.0.0.1:${port}`, `http://127.0.0.1:${s3Port}`];
     await this.start();
   }
 
-  /** Resolves to the postmaster's pid, once both the DC and its Postgres are up. */
-  async up(): Promise<number> {
-    await this.started;
+  /** The DC ends, and loses its database and its blobs. */
+  async destroy(): Promise<void> {
+    await this.stop();
+    this.disk.replace();
+    await this.query(`DROP SCHEMA ${this.schema} CASCADE`);
+  }
+
+  /** Restarts a DC whose disk was replaced, and gives the function that accepts the disk with the code in its log. */
+  async restartOnEmptyDisk(): Promise<() => Promise<void>> {
+    await this.stop();
+    const since = this.logLines.length;
+    await this.start();
+    const adoptStore = await eventually(() => {
+      const code = /"adoptStore":"([^"]+)"/.exec(this.logLines.slice(since).join())?.[1];
+      if (!code) throw new Error(`${this.id} does not say how to accept its new disk.`);
+      return code;
+    }, PATIENCE_MS);
+    return async () => {
+      Object.assign(this.configuration.dc.scrub, { adoptStore });
+      await this.stop();
+      await this.start();
+    };
+  }
+
+  async backUp(): Promise<void> {
+    await this.command('backup', 'backup');
+  }
+
+  /** For a site that was destroyed. The DC keeps its settings, and gets the backup's database and blobs. */
+  async restore(): Promise<void> {
+    await this.command('restore', 'backup', '--dir', 'restored', '--database-url', this.postgres?.url ?? '');
+    this.disk.replace(join(this.folder, 'restored/data/blobs'));
+    for (const used of ['backup', 'restored']) rmSync(join(this.folder, used), { recursive: true });
+    this.life = `${this.id} in life ${++this.lives}`;
+    await this.start();
+  }
+
+  /** Only for deciding what may be done next, and when. The checker goes by what clients got. */
+  rows(): Promise<Row[]> {
+    return this.query(
+      `SELECT split_part(namespace, '@', 1) || '/' || name AS name, version, size::integer,
+         encode(sha256, 'hex') AS sha256, blob, damaged FROM ${this.schema}.versions`,
+    );
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.queue.catch(() => undefined);
+    await this.stop();
+    await this.postgres?.stop();
+  }
+
+  private get schema(): string {
+    return `faults_dc_${this.id.replace('-', '_')}`;
+  }
+
+  private async query<T>(text: string): Promise<T[]> {
+    const client = new pg.Client({ connectionString: this.postgres?.url }).on('error', () => undefined);
+    await client.connect();
+    return (await client.query(text).finally(() => client.end())).rows;
+  }
+
+  private async command(...args: string[]): Promise<void> {
+    const env = { PATH: process.env.PATH };
+    await promisify(execFile)(process.execPath, [...this.around.hansa, ...args], { cwd: this.folder, env });
+  }
+
+  private postmaster(): Promise<number> {
     return eventually(() => {
       const lines = readFileSync(join(this.folder, 'postgres/data/postmaster.pid'), 'utf8').split('\n');
       const pid = Number(lines[0]);
@@ -70,67 +204,36 @@ export class Site {
     }, PATIENCE_MS);
   }
 
-  /** Waits until there is something to kill. Both come back in the background, as under a supervisor. */
-  async kill({ dc = false, postgres = false, downMs = 0 }, moment?: () => Promise<void>): Promise<void> {
-    const postmaster = await this.up();
-    // Listed beforehand, since that is slow enough to miss the moment.
-    const workers = descendants(postmaster);
-    await moment?.();
-    if (postgres) {
-      this.killedPostmaster = postmaster;
-      for (const pid of [postmaster, ...workers]) {
-        try {
-          process.kill(pid, 'SIGKILL');
-        } catch (error) {
-          // A worker may have ended by itself.
-          if (pid === postmaster || (error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
-        }
+  private killPostgres(postmaster: number, workers: number[]): void {
+    this.killedPostmaster = postmaster;
+    for (const pid of [postmaster, ...workers]) {
+      try {
+        process.kill(pid, 'SIGKILL');
+      } catch (error) {
+        // A worker may have ended by itself.
+        if (pid === postmaster || (error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
       }
     }
-    if (!dc) return;
-    await this.killDc();
-    this.started = sleep(downMs).then(() => eventually(() => this.start(), PATIENCE_MS));
-    // `up` reports a failure.
-    this.started.catch(() => undefined);
-  }
-
-  /** Moves the DC's clock by this much. */
-  skew(seconds: number): void {
-    this.skewSeconds += seconds;
-    const file = join(this.folder, 'clock');
-    writeFileSync(`${file}.new`, String(this.skewSeconds * 1000));
-    renameSync(`${file}.new`, file);
-  }
-
-  /** How many versions' content it has yet to fetch. */
-  async missingBlobs(): Promise<number> {
-    const client = new pg.Client({ connectionString: this.postgres?.url });
-    await client.connect();
-    const query = `SELECT FROM faults_dc_${this.id}.versions WHERE size > 0 AND blob IS NULL`;
-    return (await client.query(query).finally(() => client.end())).rows.length;
-  }
-
-  async close(): Promise<void> {
-    this.closed = true;
-    await this.started.catch(() => undefined);
-    await this.killDc();
-    await this.postgres?.stop();
   }
 
   private async start(): Promise<void> {
-    if (this.closed) return;
+    await this.postmaster();
+    if (this.closed) throw new Error('The run has ended.');
+    writeFileSync(join(this.folder, 'hansa.yaml'), JSON.stringify(this.configuration), { mode: 0o600 });
     const env = {
-      NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, 'skewed-clock.cjs'))}`,
-      FAULT_CLOCK: join(this.folder, 'clock'),
+      NODE_OPTIONS: `--require ${JSON.stringify(join(__dirname, 'preload.cjs'))}`,
+      FAULT_CONDITIONS: join(this.folder, 'conditions'),
     };
-    const dc = await serve(['dc'], { env, cwd: this.folder, logLines: this.logLines });
+    const settings = { env, cwd: this.folder, logLines: this.logLines, hansa: this.around.hansa };
+    // A new DC cannot enrol while its clock is far off.
+    const dc = await eventually(() => (this.closed ? undefined : serve(['dc'], settings)), PATIENCE_MS);
     this.dc = dc;
-    void dc.ended.then(() => {
+    void dc?.ended.then(() => {
       if (this.dc === dc) this.crashes.push(`${this.id}: ${this.logLines.slice(-20).join('\n')}`);
     });
   }
 
-  private async killDc(): Promise<void> {
+  private async stop(): Promise<void> {
     const { dc } = this;
     this.dc = undefined;
     await dc?.stop('SIGKILL');

@@ -1,49 +1,62 @@
 import type { Violation } from './checker.js';
 import type { Cluster } from './cluster.js';
 import type { Replicas } from './history.js';
-import type { Fault } from './plan.js';
-import type { Workload } from './workload.js';
+import type { Stint } from './stint.js';
 
-export interface Run {
-  seed: string;
-  plan: Fault[];
-  cluster: Cluster;
-  workload: Workload;
-  replicas: Replicas;
-  violations: Violation[];
-  disturbed: number;
-  faultSeconds: number;
-  /** `undefined` if they never did. */
-  convergedAfterSeconds?: number;
-}
+type Title =
+  | 'faults'
+  | 'that met something'
+  | 'seconds'
+  | 'acknowledged'
+  | 'changes'
+  | 'bodies checked'
+  | 'trash'
+  | 'answers'
+  | 'versions in the end'
+  | 'violations';
 
-function tally(words: string[]): string {
-  const counts = new Map<string, number>();
-  for (const word of words.toSorted()) counts.set(word, (counts.get(word) ?? 0) + 1);
-  const parts = [...counts].map(([word, count]) => `${word}: ${count}`);
-  return words.length === 0 ? '0' : `${words.length} (${parts.join(', ')})`;
-}
+/** The counts of a whole run. It keeps no history, so a long run needs no more memory than a short one. */
+export class Summary {
+  private readonly rows = new Map<Title, Map<string, number>>();
 
-export function summarise({ seed, plan, cluster, workload, replicas, violations, disturbed, ...times }: Run): string {
-  const { changes, sightings } = workload.history;
-  const seen = new Set([...sightings, ...Object.values(replicas).flat()].map(({ change }) => change));
-  const maybes = changes.filter(({ outcome }) => outcome === 'maybe');
-  const statuses = cluster.clients.flatMap((client) => Object.entries(client.statuses));
-  const rows = {
-    seed,
-    faults: `${tally(plan.map(({ kind }) => kind))} in ${times.faultSeconds.toFixed(0)} s`,
-    acknowledged: tally(changes.filter(({ outcome }) => outcome === 'acknowledged').map(({ kind }) => kind)),
-    refused: changes.filter(({ outcome }) => outcome === 'refused').length,
-    unanswered: `${maybes.length}, of which ${maybes.filter(({ id }) => seen.has(id)).length} turned up`,
-    'bodies checked': sightings.filter(({ body }) => body).length,
-    answers: tally(statuses.flatMap(([status, count]) => Array<string>(count).fill(status))),
-    'connections cut': disturbed,
-    'misdated writes': workload.misdated,
-    converged: times.convergedAfterSeconds === undefined ? 'never' : `in ${times.convergedAfterSeconds.toFixed(1)} s`,
-    'versions at dc1': tally(replicas.dc1.map(({ current }) => (current ? 'current' : 'conflict'))),
-    violations: tally(violations.map(({ check }) => check)),
-  };
-  return Object.entries(rows)
-    .map(([title, value]) => `${title.padEnd(17)}${value}\n`)
-    .join('');
+  countOf(title: Title, word: string): number {
+    return this.rows.get(title)?.get(word) ?? 0;
+  }
+
+  count(title: Title, words: string[], by = 1): void {
+    const counts = this.rows.get(title) ?? new Map<string, number>();
+    for (const word of words) counts.set(word, (counts.get(word) ?? 0) + by);
+    this.rows.set(title, counts);
+  }
+
+  add(cluster: Cluster, { suffered, load }: Stint, replicas: Replicas, violations: Violation[]): void {
+    const { acknowledged, history } = load.recorder;
+    for (const { kind, met, seconds } of suffered) {
+      this.count('faults', [kind]);
+      this.count('that met something', met() ? [kind] : []);
+      this.count('seconds', [kind], seconds);
+    }
+    this.count('acknowledged', acknowledged);
+    for (const { outcome } of history.changes) this.count('changes', [outcome]);
+    for (const { body } of history.sightings) if (body) this.count('bodies checked', [body.range ? 'range' : 'whole']);
+    for (const { found, purge = 'refused' } of history.trashLooks)
+      this.count('trash', [found ? 'found' : purge === 'refused' ? 'gave way' : 'purged']);
+    for (const [status, times] of cluster.clients.flatMap(({ statuses }) => Object.entries(statuses)))
+      this.count('answers', [status], times);
+    for (const { current } of Object.values(replicas)[0] ?? [])
+      this.count('versions in the end', [current ? 'current' : 'conflict']);
+    this.count(
+      'violations',
+      violations.map(({ check }) => check),
+    );
+  }
+
+  toString(): string {
+    const lines = [...this.rows].map(([title, counts]) => {
+      const total = [...counts.values()].reduce((sum, count) => sum + count, 0);
+      const parts = [...counts].map(([word, count]) => `${word}: ${Math.round(count)}`).sort();
+      return `${title.padEnd(21)}${Math.round(total)}${parts.length > 0 ? ` (${parts.join(', ')})` : ''}\n`;
+    });
+    return lines.join('');
+  }
 }

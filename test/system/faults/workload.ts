@@ -1,131 +1,108 @@
-import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { DcClient, Intent, Pace } from './dc-client.js';
-import type { Content, History, Shown } from './history.js';
-import type { Fault } from './plan.js';
+import { Contest } from './contest.js';
+import type { DcClient } from './dc-client.js';
+import { Errand } from './errand.js';
+import { HAS_TRASH, NAMESPACES } from './options.js';
 import { Random } from './random.js';
-import { PATIENCE_MS } from './site.js';
+import { Recorder } from './recorder.js';
+import { Trash } from './trash.js';
 
-const WORKERS_PER_DC = 4;
-const NAMES_AT_ONCE = 4;
+const CONTESTANTS_PER_DC = 4;
+const EASED_BY = 20;
 
-/** Either side of the DC's cache of small objects, and of its read buffer. */
-const SIZES = [
-  [4, [0, 0]],
-  [80, [1, 4096]],
-  [14, [120_000, 160_000]],
-  [2, [1_000_000, 1_200_000]],
-] as const;
-const PACES = [
-  [16, 'at once'],
-  [3, 'slow'],
-  [1, 'abandoned'],
-] as const;
-const ACTIONS = [
-  [8, 'put'],
-  [2, 'patch'],
-  [2, 'delete'],
-  [1, 'discard'],
-  [4, 'read'],
-  [2, 'read a range'],
-  [1, 'read a conflict'],
-] as const;
+type Chore = (errand: Errand, random: Random) => Promise<unknown>;
 
-/** Clients at every DC, which fight over a few names and record all that they do and see. */
+const copy =
+  (door: 'REST' | 'WebDAV' | 'S3', method: 'COPY' | 'MOVE'): Chore =>
+  async (errand, random) => {
+    const source = await errand.put('source', random.between(16, 4096));
+    return errand.copy(door, method, source, random.pick([true, false]) ? await errand.put('target', 100) : undefined);
+  };
+
+const changeFolder =
+  (method: 'COPY' | 'MOVE' | 'DELETE'): Chore =>
+  async (errand, random) => {
+    const folders = await errand.makeFolders(3, method === 'DELETE' ? 0 : random.pick([0, 2]));
+    return errand.changeFolder(method, folders, random.pick([undefined, random.between(2, 40)]));
+  };
+
+const CHORES: Chore[] = [
+  ...(['COPY', 'MOVE'] as const).flatMap((method) => [copy('REST', method), copy('WebDAV', method)]),
+  copy('S3', 'COPY'),
+  async (errand, random) => errand.copyPart(await errand.put('source', 140_000), random.between(16, 140_000)),
+  ...(['COPY', 'MOVE', 'DELETE'] as const).map(changeFolder),
+];
+
+/** The clients: some at each DC are in the contest, and one runs errands. */
 export class Workload {
-  readonly history: History = { changes: [], sightings: [] };
-  acknowledged = 0;
-  /** Writes that a DC dated outside the time of their request. */
-  misdated = 0;
-  private readonly contents = new Map<string, Content | undefined>();
-  private readonly workers: Promise<void>[];
-  private readonly progress = new EventEmitter();
-  private firstName = 0;
-  private events = 0;
+  readonly recorder: Recorder;
+  readonly contest: Contest;
+  readonly trash: Trash;
+  private readonly workers: Promise<void>[] = [];
+  private readonly acts = new Set<Promise<unknown>>();
+  private open = NAMESPACES;
   private stopping = false;
+  private isEased = false;
 
-  constructor(
-    private readonly seed: string,
-    clients: DcClient[],
-  ) {
-    this.workers = clients.flatMap((client) =>
-      Array.from({ length: WORKERS_PER_DC }, (_, n) => this.work(client, new Random(`${seed} ${client.dc} ${n}`))),
-    );
+  constructor(seed: string, clients: DcClient[]) {
+    this.recorder = new Recorder(seed);
+    this.contest = new Contest(this.recorder);
+    this.trash = new Trash(this.recorder);
+    const useTrash: Chore = (errand, random) => this.trash.use(errand, random);
+    const chores = [...CHORES, ...(HAS_TRASH ? [useTrash, useTrash, useTrash] : [])];
+    const due: Chore[] = [];
+    for (const client of clients) {
+      for (let n = 0; n < CONTESTANTS_PER_DC; n++) {
+        const random = new Random(`${seed} ${client.site.name} ${n}`);
+        this.workers.push(this.work(random, 300, (namespace) => this.contest.act(client, namespace, random)));
+      }
+      const random = new Random(`${seed} ${client.site.name} errands`);
+      const runErrand = (namespace: string): Promise<unknown> => {
+        if (due.length === 0) due.push(...random.shuffled(chores));
+        return due.splice(0, 1)[0](new Errand(this.recorder, client, namespace), random);
+      };
+      this.workers.push(this.work(random, 1500, runErrand));
+    }
   }
 
-  /** Leaves one name for good and takes up a new one. Otherwise later writes would mend what a fault had broken. */
-  moveOn(): void {
-    this.firstName++;
+  /** Counts it among the clients' work. If it throws, it has shown nothing, and has recorded what it may have changed. */
+  async include(act: Promise<unknown>): Promise<void> {
+    const acting = act.catch(() => undefined);
+    this.acts.add(acting);
+    await acting;
+    this.acts.delete(acting);
   }
 
-  /** A kill at just any time would seldom meet a commit. */
-  async momentToKill({ dc, afterSendingMs }: Fault): Promise<void> {
-    const signal = AbortSignal.timeout(PATIENCE_MS);
-    await once(this.progress, `acknowledged ${dc}`, { signal });
-    if (afterSendingMs === undefined) return;
-    await once(this.progress, `sent ${dc}`, { signal });
-    await sleep(afterSendingMs);
+  /** Resolves when no client is at work. */
+  async pause(): Promise<void> {
+    this.open = [];
+    await Promise.all(this.acts);
+  }
+
+  resume(namespaces = NAMESPACES): void {
+    this.open = namespaces;
+  }
+
+  /** While the plan only waits, the clients go slowly. Otherwise they would hold the wait up, and fill the DCs. */
+  async easedDuring(wait: Promise<unknown>): Promise<void> {
+    this.isEased = true;
+    await wait.finally(() => (this.isEased = false));
   }
 
   async stop(): Promise<void> {
     this.stopping = true;
-    await Promise.all(this.workers);
+    await Promise.all([...this.workers, ...this.acts]);
   }
 
-  private async work(client: DcClient, random: Random): Promise<void> {
+  private async work(
+    random: Random,
+    longestRestMs: number,
+    act: (namespace: string) => Promise<unknown>,
+  ): Promise<void> {
     while (!this.stopping) {
-      // Only reads throw, and one that fails has shown nothing.
-      await this.act(client, random).catch(() => sleep(100));
-      await sleep(random.between(0, 120));
+      const rests = this.isEased && random.between(1, EASED_BY) > 1;
+      if (this.open.length > 0 && !rests) await this.include(act(random.pick(this.open)));
+      await sleep(random.between(0, longestRestMs));
     }
-  }
-
-  private async act(client: DcClient, random: Random): Promise<unknown> {
-    const name = `name-${String(this.firstName + random.between(1, NAMES_AT_ONCE)).padStart(6, '0')}`;
-    const action = random.weighted(ACTIONS);
-    const read = (options?: Parameters<DcClient['read']>[1]): Promise<Shown[]> =>
-      this.look(client, () => client.read(name, options).then((shown) => (shown ? [shown] : [])));
-
-    if (action === 'read') return read();
-    if (action === 'read a range') {
-      const first = random.between(0, 2000);
-      return read({ range: { first, last: first + random.between(0, 140_000) } });
-    }
-    if (action === 'discard' || action === 'read a conflict') {
-      const conflicts = await this.look(client, () => client.list('conflicts', name));
-      if (conflicts.length === 0) return;
-      const { etag } = random.pick(conflicts);
-      if (action === 'read a conflict') return read({ conflict: etag });
-      return this.change(client, { kind: action, name, replaces: etag });
-    }
-
-    const [current] = await read({ head: true });
-    if (current && action !== 'put') {
-      const content = action === 'patch' ? this.contents.get(current.change) : undefined;
-      return this.change(client, { kind: action, name, replaces: current.etag, content });
-    }
-    const [least, most] = random.weighted<readonly [number, number]>(SIZES);
-    const content = { seed: `${this.seed} ${++this.events}`, size: random.between(least, most) };
-    return this.change(client, { kind: 'put', name, replaces: current?.etag, content }, random.weighted(PACES));
-  }
-
-  private async look(client: DcClient, ask: () => Promise<Shown[]>): Promise<Shown[]> {
-    const started = ++this.events;
-    const shown = await ask();
-    const ended = ++this.events;
-    for (const version of shown) this.history.sightings.push({ ...version, dc: client.dc, started, ended });
-    return shown;
-  }
-
-  private async change(client: DcClient, what: Omit<Intent, 'id' | 'dc'>, pace: Pace = 'at once'): Promise<void> {
-    const intent = { ...what, id: String(++this.events), dc: client.dc };
-    this.contents.set(intent.id, intent.content);
-    this.progress.emit(`sent ${client.dc}`);
-    const sentAt = Math.floor(Date.now() / 1000);
-    const { modifiedAt = sentAt, ...result } = await client.change(intent, pace);
-    this.history.changes.push({ ...intent, ...result, ended: ++this.events });
-    if (modifiedAt < sentAt || modifiedAt > Date.now() / 1000) this.misdated++;
-    if (result.outcome === 'acknowledged') this.acknowledged++;
-    this.progress.emit(`${result.outcome} ${client.dc}`);
   }
 }
