@@ -39,7 +39,7 @@ export async function* restoreTrash(
       await writeData(client, request, readObjectInfo, (doubt) => settleByState(client, path, doubt, kept));
       return { kept, outcome: 'restored' };
     } catch (problem) {
-      if (!isProblem(problem) || isOutage(problem)) throw problem;
+      if (isOutage(problem) || !isProblem(problem)) throw problem;
       const exists = !overwrites && problem.code === 'precondition_failed';
       return exists ? { kept, outcome: 'exists' } : { kept, outcome: 'failed', problem };
     }

@@ -3,6 +3,8 @@ import { readFile, rename, rm, truncate } from 'node:fs/promises';
 import { jest } from '@jest/globals';
 import { Repairs } from '../../../../apps/storage-dc/src/replication/repairs.js';
 import { ReplicaClient } from '../../../../apps/storage-dc/src/replication/replica-client.js';
+import { BlobStore } from '../../../../apps/storage-dc/src/storage/blobs/blob-store.js';
+import { FolderBlobStore } from '../../../../apps/storage-dc/src/storage/blobs/folder-blob-store.js';
 import { eventually, http, startDomain } from '../../../harness/index.js';
 import { collectGarbage, namespaceOn } from './site.js';
 
@@ -171,4 +173,24 @@ it.each([true, false])('stores nothing while its disk is not mounted (restarted:
   expect((await lone.at('dc1', 'meanwhile')).status).toBe(404);
   expect((await lone.at('dc1', `before ${restarted}`)).status).toBe(200);
   expect((await lone.put('dc1', `after ${restarted}`, 'text')).status).toBe(201);
+});
+
+it('acknowledges no write that went to the bare mount point just before the disk came back', async () => {
+  const { directory } = south.options.dc1.blobs;
+  const store = south.provider('dc1', BlobStore);
+  const stage = store.stage.bind(store);
+  jest.spyOn(store, 'stage').mockImplementationOnce(async (content) => {
+    await rename(directory, `${directory}-away`);
+    await FolderBlobStore.open(directory);
+    const staged = await stage(content);
+    const keep = async () => {
+      await staged.keep();
+      await rm(directory, { recursive: true });
+      await rename(`${directory}-away`, directory);
+    };
+    return { ...staged, keep };
+  });
+  const refused = await lone.put('dc1', 'between', 'text');
+  expect([refused.status, refused.json.detail]).toEqual([503, expect.stringContaining('swapped')]);
+  expect((await lone.at('dc1', 'between')).status).toBe(404);
 });

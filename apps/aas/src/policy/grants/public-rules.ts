@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Operation, Selector } from '#capability';
 import { Transaction } from '#database';
 import { Problem } from '#problem';
+import type { PublicRule } from '#service-api';
 import { Reviews } from '../../feed/reviews.js';
 import { IN_FORCE, UNTIL_IN_SECONDS } from './grant-rules.js';
 
@@ -14,7 +15,7 @@ export class PublicRules {
 
   /** Sends the DCs what is now granted to `public`, or refuses the transaction. Callers hold `lockPolicy`. */
   async publish(tx: Transaction, namespace: string): Promise<void> {
-    const rows = await tx.rows<{ ops: Operation[]; objects: Selector; until: number | null }>(
+    const rows = await tx.rows<{ ops: PublicRule['ops']; objects: Selector; until: number | null }>(
       `SELECT operations AS ops, selector AS objects, ${UNTIL_IN_SECONDS} FROM grant_rules
        WHERE namespace = $1 AND principal = 'public' AND ${IN_FORCE}
        ORDER BY grant_id, ordinal LIMIT ${MAX_PUBLIC_RULES + 1}`,

@@ -40,10 +40,7 @@ export class DcWorkers {
   async stop(): Promise<void> {
     this.stopping.abort();
     const exits = [...this.running.keys()].map((worker) => new Promise((resolve) => worker.once('exit', resolve)));
-    for (const [worker, ready] of this.running) {
-      if (!ready) worker.process.kill('SIGTERM');
-      else if (worker.isConnected()) worker.send(STOP);
-    }
+    for (const [worker, ready] of this.running) if (ready && worker.isConnected()) worker.send(STOP);
     await Promise.all(exits);
   }
 
@@ -56,6 +53,8 @@ export class DcWorkers {
       worker.on('message', (message) => {
         if (message !== READY) return;
         this.running.set(worker, true);
+        // It listens before it is ready, so it too may have transfers to finish.
+        if (this.stopping.signal.aborted) worker.send(STOP);
         resolve();
       });
       worker.once('exit', (status, signal) => {

@@ -27,6 +27,8 @@ export interface StagedBlob {
   readonly id: string;
   /** Resolves once the blob is readable and would survive a power cut. */
   keep(): Promise<void>;
+  /** For a store that can be swapped: throws unless the kept blob is in the one that is there now. */
+  confirm?(): Promise<void>;
   /** Harmless after `keep`, which it does not undo. */
   discard(): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import {
+  access,
   type FileHandle,
   mkdir,
   open,
@@ -163,7 +164,8 @@ export class FolderBlobStore extends BlobStore {
         explainedDiskError(error);
       }
     };
-    return { id, keep, discard };
+    const confirm = async (): Promise<void> => void (await access(this.pathOf(id)).catch(explainedDiskError));
+    return { id, keep, confirm, discard };
   }
 
   async open(id: string, range: ByteRange): Promise<BlobReader> {

@@ -57,6 +57,7 @@ export class Intake {
         listed = true;
         // Whatever became of the blob, it is in the wrong place if the disk has been swapped meanwhile.
         await this.garbage.keepUnclaimed(staged, namespace, size).finally(() => this.mark.require());
+        await staged.confirm?.();
         await summer?.save(this.database, staged.id);
       }
       return await use(received);
