@@ -2,13 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Repeats `check` until it stops throwing. The deadline only keeps a broken test from hanging. */
 export async function eventually(check, deadlineMs = 30_000) {
-  const deadline = Date.now() + deadlineMs;
+  const began = Date.now();
   for (;;) {
     try {
       return await check();
     } catch (error) {
-      if (Date.now() > deadline) throw error;
-      await sleep(50);
+      const waited = Date.now() - began;
+      if (waited > deadlineMs) throw error;
+      // A long wait is for a busy machine, which asking often would hold up.
+      await sleep(Math.min(500, Math.max(50, waited / 8)));
     }
   }
 }

@@ -44,6 +44,7 @@ export class Site {
   private readonly conditions: Conditions = { skewMs: 0, isFull: 0, showsNoRoom: 0 };
   private configuration = { dc: { scrub: {} } };
   private postgres?: EmbeddedPostgres;
+  private pool?: pg.Pool;
   private dc?: Awaited<ReturnType<typeof serve>>;
   private queue: Promise<unknown> = Promise.resolve();
   private queued = 0;
@@ -131,7 +132,7 @@ export class Site {
   async destroy(): Promise<void> {
     await this.stop();
     this.disk.replace();
-    await this.query(`DROP SCHEMA ${this.schema} CASCADE`);
+    await eventually(() => this.query(`DROP SCHEMA ${this.schema} CASCADE`), PATIENCE_MS);
   }
 
   /** Restarts a DC whose disk was replaced, and gives the function that accepts the disk with the code in its log. */
@@ -172,10 +173,16 @@ export class Site {
     );
   }
 
+  /** The blobs of the uploads that were left unfinished. */
+  parts(): Promise<Pick<Row, 'blob'>[]> {
+    return this.query(`SELECT blob FROM ${this.schema}.upload_parts WHERE size > 0`);
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     await this.queue.catch(() => undefined);
     await this.stop();
+    await this.pool?.end();
     await this.postgres?.stop();
   }
 
@@ -184,9 +191,10 @@ export class Site {
   }
 
   private async query<T>(text: string): Promise<T[]> {
-    const client = new pg.Client({ connectionString: this.postgres?.url }).on('error', () => undefined);
-    await client.connect();
-    return (await client.query(text).finally(() => client.end())).rows;
+    this.pool ??= new pg.Pool({ connectionString: this.postgres?.url, max: 1, idleTimeoutMillis: 0 })
+      .on('connect', (client) => client.on('error', () => undefined))
+      .on('error', () => undefined);
+    return (await this.pool.query(text)).rows;
   }
 
   private async command(...args: string[]): Promise<void> {

@@ -7,6 +7,12 @@ import { BLOBS_WANTED, reconsiderWants, wantBlobs } from './wanted-blobs.js';
 /** Each takes a lock, and PostgreSQL has room for only so many. */
 const NAMES_AT_ONCE = 50;
 
+/** A part of an upload has no replica, so it goes, and its sender sends it again. */
+const DROP_PARTS = `
+  WITH gone AS (DELETE FROM upload_parts WHERE blob = ANY ($1) RETURNING upload, blob, size),
+    listed AS (INSERT INTO garbage (blob, delete_after) SELECT blob, now() FROM gone)
+  INSERT INTO usage (namespace, bytes, objects) SELECT namespace, -size, 0 FROM gone JOIN uploads ON id = upload`;
+
 interface Marked {
   namespace: string;
   name: string;
@@ -14,7 +20,10 @@ interface Marked {
 
 /** Marks every version with this blob, or clears the mark, and gives them. The blob stays until a good copy replaces it. */
 export async function markDamage(database: Database, blob: string, damaged: boolean): Promise<Marked[]> {
-  if (damaged) await database.rows('UPDATE garbage SET sha256 = NULL WHERE blob = $1', [blob]);
+  if (damaged) {
+    await database.rows('UPDATE garbage SET sha256 = NULL WHERE blob = $1', [blob]);
+    await database.rows(DROP_PARTS, [[blob]]);
+  }
   const marked: Marked[] = [];
   for (let more = true; more;) {
     const named = await withNames(database, async (tx) => {
@@ -45,7 +54,7 @@ export async function markDamage(database: Database, blob: string, damaged: bool
   return marked;
 }
 
-/** For a catalog that no DC runs on yet. A part of an upload has no replica, so it goes, and its sender sends it again. */
+/** For a catalog that no DC runs on yet. */
 export async function markRestoredDamage(tx: Transaction, blobs: readonly string[]): Promise<void> {
   for (const table of VERSION_TABLES)
     await tx.rows(`UPDATE ${table} SET damaged = true WHERE blob = ANY ($1)`, [blobs]);
@@ -54,10 +63,5 @@ export async function markRestoredDamage(tx: Transaction, blobs: readonly string
      SELECT DISTINCT namespace, name, sha256 FROM versions WHERE blob = ANY ($1) ON CONFLICT DO NOTHING`,
     [blobs],
   );
-  await tx.rows(
-    `WITH gone AS (DELETE FROM upload_parts WHERE blob = ANY ($1) RETURNING upload, blob, size),
-       listed AS (INSERT INTO garbage (blob, delete_after) SELECT blob, now() FROM gone)
-     INSERT INTO usage (namespace, bytes, objects) SELECT namespace, -size, 0 FROM gone JOIN uploads ON id = upload`,
-    [blobs],
-  );
+  await tx.rows(DROP_PARTS, [blobs]);
 }

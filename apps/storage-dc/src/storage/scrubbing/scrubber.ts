@@ -21,9 +21,17 @@ type Verdict = (typeof VERDICTS)[number];
 
 interface Expected extends StoredContent {
   damaged: boolean;
+  /** A version names it. */
+  named: boolean;
 }
 
-/** Reads every blob that a version names, so that damage is found while another replica can still mend it. */
+/** Garbage that has its digest can be adopted again, and would otherwise slip behind a pass unread. */
+const EXPECTED = `
+  SELECT blob, size, encoding, sha256, damaged, true AS named FROM versions
+  UNION ALL SELECT blob, size, NULL, sha256, false, false FROM upload_parts WHERE size > 0
+  UNION ALL SELECT blob, size, encoding, sha256, false, false FROM garbage WHERE sha256 IS NOT NULL`;
+
+/** Reads every blob that is or may come to be content, so that damage is found while another replica can still mend it. */
 @Injectable()
 export class Scrubber implements OnApplicationBootstrap {
   private readonly checked: Counter<'verdict'>;
@@ -82,15 +90,15 @@ export class Scrubber implements OnApplicationBootstrap {
     const pace = pacer(this.configuration.scrub.bytesPerSecond, pass.signal);
     while (await this.mark.holdsOurBlobs()) {
       const batch = await this.database.rows<Expected>(
-        `SELECT DISTINCT ON (blob) ${STORED_CONTENT_COLUMNS}, damaged FROM versions
-         WHERE blob > $1 AND ${condition} ORDER BY blob, damaged DESC LIMIT $2`,
+        `SELECT DISTINCT ON (blob) ${STORED_CONTENT_COLUMNS}, damaged, named FROM (${EXPECTED}) AS expected
+         WHERE blob > $1 AND ${condition} ORDER BY blob, damaged DESC, named DESC LIMIT $2`,
         [pass.cursor, BATCH],
       );
       for (const expected of batch) {
         const verdict = await this.examine(expected, pace, pass.signal);
         // If the store itself is away, the fault is not this blob's, and the pass resumes here later.
         if (verdict !== 'sound' && !(await this.mark.holdsOurBlobs())) return false;
-        await this.record(expected, verdict);
+        if (expected.named) await this.record(expected, verdict);
         pass.cursor = expected.blob;
         await pace(verdict === 'sound' ? Math.max(0, MIN_BYTES - expected.size) : MIN_BYTES);
       }

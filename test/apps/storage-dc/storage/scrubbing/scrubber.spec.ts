@@ -154,6 +154,23 @@ it('stops at once in the middle of a slow pass', async () => {
   expect(await damaged()).toEqual([]);
 });
 
+it('drops a part of an upload that is lost, and lets nothing adopt garbage that is', async () => {
+  const { uploadId } = (await at('parts', { method: 'POST' }, '?uploads')).json;
+  await at('parts', { method: 'PUT', body: 'part' }, `?uploadId=${uploadId}&part=1`);
+  await at('ended', { method: 'PUT', body: 'ended' });
+  const { ended } = await blobs();
+  await south.gql('securityManager', 'mutation { setNamespaceTrash(namespace: "store", days: 0) { name } }');
+  await at('ended', { method: 'DELETE' });
+  const adoptable = () => south.sql('dc1', 'SELECT FROM garbage WHERE blob = $1 AND sha256 IS NOT NULL', [ended]);
+  await eventually(async () => expect(await adoptable()).toHaveLength(1));
+  const [{ blob }] = await south.sql('dc1', 'SELECT blob FROM upload_parts');
+  await Promise.all([rm(pathOf(blob)), rm(pathOf(ended))]);
+  await makeDue('content');
+  await finish();
+  expect(await adoptable()).toEqual([]);
+  expect((await at('parts', {}, `?uploadId=${uploadId}`)).json.parts).toEqual([]);
+});
+
 it('refills an emptied store only once the operator accepts it', async () => {
   await south.start('dc2');
   await south.stop('dc1');
