@@ -34,7 +34,7 @@ export type { Proof } from './proofs/proof.js';
 export { readProof } from './proofs/read-proof.js';
 export { s3Keys, type SigV4Proof, sigV4Proof } from './proofs/sigv4.js';
 export { type ChunkSeed, chunkSignature, signSigV4, trailerSignature } from './proofs/sigv4-signature.js';
-export { type ObjectContent, type ObjectFacts, selectorMatches } from './scope/matcher.js';
+export { nameHolds, type ObjectContent, type ObjectFacts, selectorMatches } from './scope/matcher.js';
 export type { NameRange } from './scope/name-ranges.js';
 export { GROUNDS_OF_UNDO, narrowRules, rulesCover, withUndo } from './scope/rule-algebra.js';
 export { intersectSelectors, selectorContains } from './scope/selector-algebra.js';

@@ -1,6 +1,6 @@
 import { lowerAscii } from '#names';
 import type { Selector } from '../format/vocabulary.js';
-import { patternMatches } from './pattern.js';
+import { patternMatches } from './pattern-matches.js';
 
 /** What a write decides about an object. Metadata keys are in lower case. */
 export interface ObjectContent {

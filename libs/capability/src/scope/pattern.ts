@@ -58,10 +58,6 @@ export function compilePattern(source: string): RE2JS {
   return program;
 }
 
-export function patternMatches(source: string, name: string): boolean {
-  return compilePattern(source).matcher(name).find();
-}
-
 /** Text that every matching name starts with; `''` when that is not plain to see. */
 export function patternPrefix(source: string): string {
   if (source.includes('|')) return '';

@@ -11,6 +11,7 @@ import {
   selectorMatches,
 } from '#capability';
 import { isFolder } from '#names';
+import { isProblem } from '#problem';
 import { selectorAt } from '#service-api';
 import { Coverage } from './report.types.js';
 
@@ -58,7 +59,20 @@ export class Remainder {
     );
   }
 
+  /** Patterns that cost too much count as giving part of the resource: a holder must not be able to spoil a report. */
   narrowedBy(rules: readonly Rule[]): Remainder {
+    try {
+      return this.exactlyNarrowedBy(rules);
+    } catch (error) {
+      if (!isProblem(error, 'limit_exceeded')) throw error;
+      const left = new Set([...this.whole, ...this.pieces.flatMap(({ ops }) => ops)]);
+      const ops = [...left].filter((op) => rules.some((rule) => rule.ops.includes(op)));
+      const pieces = ops.length > 0 ? [{ ops, objects: selectorAt(this.resource.path) }] : [];
+      return new Remainder(this.resource, this.now, [], pieces);
+    }
+  }
+
+  private exactlyNarrowedBy(rules: readonly Rule[]): Remainder {
     const { resource, now } = this;
     const { facts } = resource;
     const objects = selectorAt(resource.path);
