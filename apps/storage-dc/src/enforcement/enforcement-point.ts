@@ -17,6 +17,7 @@ import { unixNow } from '#federation';
 import { isProblem, Problem, type ProblemCode } from '#problem';
 import { digestOfShare, type ShareEntry, type TicketClaims } from '#service-api';
 import { Bulletin } from '../control/bulletin/bulletin.js';
+import { Placement } from '../control/placement/placement.js';
 import { AccessLog } from './access-log/access-log.js';
 import type { Visit } from './access-log/access-record.js';
 import { Unauthenticated } from './access-log/unauthenticated.js';
@@ -69,6 +70,7 @@ export class EnforcementPoint {
 
   constructor(
     private readonly bulletin: Bulletin,
+    private readonly placement: Placement,
     private readonly nonces: Nonces,
     private readonly tickets: Tickets,
     private readonly accessLog: AccessLog,
@@ -92,6 +94,7 @@ export class EnforcementPoint {
   }
 
   async admit({ chain, nonce }: Proved, visit: Visit, ticket?: string): Promise<Permit> {
+    this.placement.requireServed(visit.namespace);
     await this.accessLog.room();
     let permit: Permit = { visit, chain, access: (now) => this.accessOf(chain, visit, undefined, now) };
     try {

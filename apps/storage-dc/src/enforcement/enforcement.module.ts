@@ -1,13 +1,14 @@
 import { Module } from '@nestjs/common';
 import { BulletinModule } from '../control/bulletin/bulletin.module.js';
 import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
+import { PlacementModule } from '../control/placement/placement.module.js';
 import { AccessLogModule } from './access-log/access-log.module.js';
 import { EnforcementPoint } from './enforcement-point.js';
 import { Nonces } from './nonces.js';
 import { Tickets } from './tickets.js';
 
 @Module({
-  imports: [AccessLogModule, EnrolmentModule, BulletinModule],
+  imports: [AccessLogModule, EnrolmentModule, BulletinModule, PlacementModule],
   providers: [EnforcementPoint, Nonces, Tickets],
   exports: [EnforcementPoint],
 })

@@ -1,11 +1,13 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { DC_FEED_KEYS } from '#service-api';
+import { DC_FEED_KEYS, digestOfShare } from '#service-api';
 import { davRequest, s3Request } from '../../../harness/doors.js';
-import { freePort } from '../../../harness/index.js';
+import { freePort, http } from '../../../harness/index.js';
 import { NAMESPACE, startRig } from '../rig.js';
 
 const PAGE = '<script>alert(1)</script>';
+
+const SECRET = 'ab'.repeat(24);
 
 let rig, abroad, s3Port, received, answerHeaders;
 
@@ -28,6 +30,8 @@ beforeAll(async () => {
     generation: 'first',
   };
   await rig.publish(DC_FEED_KEYS.placement(NAMESPACE), { replicas: [replica], quotaBytes: null, released: [] });
+  const share = { chain: rig.mint().chain, path: '', exp: 2 ** 32 };
+  await rig.publish(DC_FEED_KEYS.share(NAMESPACE, digestOfShare(SECRET)), share);
 });
 afterAll(async () => {
   await rig?.close();
@@ -65,5 +69,15 @@ describe.each([
         'x-content-type-options': 'nosniff',
       },
     });
+  });
+});
+
+test('a share link stores nothing at a DC that does not serve its namespace: a program is relayed, and a browser sent on', async () => {
+  const url = `${rig.settings.url}/s/${SECRET}/taken`;
+  await http(url, { method: 'PUT', body: 'mine', headers: { 'if-none-match': '"relayed"' } });
+  expect([received?.['if-none-match'], await rig.sql('SELECT FROM objects')]).toEqual(['"relayed"', []]);
+  expect(await http(url, { headers: { accept: 'text/html' } })).toMatchObject({
+    status: 307,
+    headers: { location: `http://127.0.0.1:${abroad.address().port}/s/${SECRET}/taken` },
   });
 });

@@ -7,6 +7,13 @@ import { DcIdentity } from '../enrolment/enrolment.js';
 type Terms = Pick<PlacementEntry, 'quotaBytes' | 'copies' | 'trashSeconds'>;
 const NO_TERMS: Terms = { quotaBytes: null, copies: 1, trashSeconds: 0 };
 
+/** A door passes the request on, in the way that its clients understand. One that does not, refuses it. */
+export class ServedElsewhere extends Problem {
+  constructor(readonly replica: Replica) {
+    super('unavailable', `This DC does not serve that namespace. Ask ${replica.url}.`);
+  }
+}
+
 /** Where each namespace is, as the Security Manager last said. */
 @Injectable()
 export class Placement {
@@ -49,6 +56,12 @@ export class Placement {
     const serving = replicas.find(({ state }) => state === 'serving');
     if (serving) return serving;
     throw new Problem('unavailable', `No replica of ${namespace} is whole yet. Try again shortly.`);
+  }
+
+  /** A replica that is filling would take a name that it has not heard of yet for a free one. */
+  requireServed(namespace: string): void {
+    const replica = this.elsewhere(namespace);
+    if (replica) throw new ServedElsewhere(replica);
   }
 
   private replicas(namespace: string): readonly Replica[] {

@@ -4,9 +4,12 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { acceptForms, sendPage } from '#pages';
 import { type AccessRule, Log, problemOf, sendProblem } from '#service';
 import { DcIdentity } from '../../control/enrolment/enrolment.js';
+import { ServedElsewhere } from '../../control/placement/placement.js';
 import { type Visit, visitOf } from '../../enforcement/access-log/access-record.js';
 import { EnforcementPoint } from '../../enforcement/enforcement-point.js';
+import { redirectTo } from '../http/redirect.js';
 import { sendRefusal } from '../http/refusal.js';
+import { Relay } from '../http/relay.js';
 import { type AdmittedLink, namesFolder, type OpenedLink, openLink } from './opened-link.js';
 import { refusalPage } from './pages/refusals.js';
 import { Resharing } from './resharing.js';
@@ -28,6 +31,7 @@ export class ShareDoor implements OnModuleInit {
     private readonly folders: SharedFolders,
     private readonly resharing: Resharing,
     private readonly signIn: VisitorSignIn,
+    private readonly relay: Relay,
     private readonly identity: DcIdentity,
     private readonly log: Log,
   ) {}
@@ -60,7 +64,9 @@ export class ShareDoor implements OnModuleInit {
       exposeHeadRoute: false,
       config: { access },
       handler: (request, reply) => {
-        this.serve(request.caller as OpenedLink, request, reply).catch((error: unknown) => this.refuse(reply, error));
+        this.serve(request.caller as OpenedLink, request, reply)
+          .catch((error: unknown) => this.passOn(error, request, reply))
+          .catch((error: unknown) => this.refuse(reply, error));
       },
     });
   }
@@ -80,6 +86,13 @@ export class ShareDoor implements OnModuleInit {
     if (query.has('about')) return this.files.describe(await admit('head'), reply);
     if (method === 'HEAD') return this.files.head(await admit('head'), request, reply);
     return this.files.get(await admit('read'), request, reply);
+  }
+
+  /** A browser's pages and cookies belong to one DC, so it is sent there. Programs are relayed: few follow a redirect. */
+  private passOn(error: unknown, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    if (!(error instanceof ServedElsewhere)) throw error;
+    if (isBrowser(request) || request.method === 'POST') throw redirectTo(error.replica, request);
+    return this.relay.pass(error.replica, request.url, request, reply);
   }
 
   private refuse(reply: FastifyReply, error: unknown): void {
