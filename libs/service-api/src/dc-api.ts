@@ -65,8 +65,25 @@ export const revokedEntrySchema = z.object({ exp: z.int() });
 /** The entries `object-floor/…` and `subject-floor/…`. By `exp`, all that has a lower tag has expired. */
 export const floorEntrySchema = z.object({ floor: z.int(), exp: z.int() });
 
+/**
+ * Of all that may bear `name`, a chain with the link `handle` reaches only the file `id`. If no DC could be asked which
+ * file that was, it reaches none that came to be after `createdBy`.
+ */
+const linkedFileSchema = z.object({
+  handle: z.string(),
+  name: z.string(),
+  id: z.string().optional(),
+  createdBy: z.int().optional(),
+});
+export type LinkedFile = z.infer<typeof linkedFileSchema>;
+
 /** The entry `share/<namespace>/<digest of the secret>`. `path` is the object or folder that its page opens at. */
-export const shareEntrySchema = z.object({ chain: z.string(), path: z.string(), exp: z.int() });
+export const shareEntrySchema = z.object({
+  chain: z.string(),
+  path: z.string(),
+  exp: z.int(),
+  file: linkedFileSchema.optional(),
+});
 export type ShareEntry = z.infer<typeof shareEntrySchema>;
 
 const publicRuleSchema = z.strictObject({

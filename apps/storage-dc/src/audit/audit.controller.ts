@@ -24,6 +24,7 @@ import { Bulletin } from '../control/bulletin/bulletin.js';
 import { DcIdentity } from '../control/enrolment/enrolment.js';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import { Unauthenticated } from '../enforcement/access-log/unauthenticated.js';
+import { fileIdOf } from '../enforcement/file-ids.js';
 import { Catalog } from '../storage/catalog/catalog.js';
 import { Lookups } from '../storage/catalog/lookups.js';
 import { searchAccesses } from './access-search.js';
@@ -85,11 +86,13 @@ export class AuditController {
   }
 
   @Offers(READ_FACTS)
-  async facts(@Body() body: unknown): Promise<{ object: ObjectFacts | null; isFolder: boolean }> {
+  async facts(@Body() body: unknown): Promise<{ object: ObjectFacts | null; isFolder: boolean; file?: object }> {
     const { namespace, name } = validate(READ_FACTS.request, body, 'The request');
+    const object = await this.lookups.find(namespace, name);
     return {
-      object: (await this.lookups.find(namespace, name)) ?? null,
+      object: object ?? null,
       isFolder: await this.catalog.holdsFolder(namespace, `${name}/`),
+      file: object && { id: fileIdOf(object), modifiedAt: object.modifiedAt },
     };
   }
 

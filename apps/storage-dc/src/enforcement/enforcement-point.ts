@@ -21,6 +21,7 @@ import { Placement } from '../control/placement/placement.js';
 import { AccessLog } from './access-log/access-log.js';
 import type { Visit } from './access-log/access-record.js';
 import { Unauthenticated } from './access-log/unauthenticated.js';
+import { isNamesake } from './file-ids.js';
 import { Nonces } from './nonces.js';
 import { Tickets } from './tickets.js';
 
@@ -130,11 +131,13 @@ export class EnforcementPoint {
     const { bulletin } = this;
     if (chain) {
       bulletin.checkCurrent();
+      const files = bulletin.linkedFiles(chain.handles);
       return admit(chain, {
         namespace,
         now,
         revocations: bulletin,
         identities: ticket && this.tickets.principalsOf(ticket),
+        withholds: files.length > 0 ? (object) => files.some((file) => isNamesake(object, file)) : undefined,
       });
     }
     const rules = bulletin.get('namespace', namespace) && bulletin.get('public', namespace)?.rules;

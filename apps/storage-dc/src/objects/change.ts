@@ -4,6 +4,7 @@ import type { Transaction } from '#database';
 import { unixNow } from '#federation';
 import { Problem } from '#problem';
 import type { Permit } from '../enforcement/enforcement-point.js';
+import { FILE_ID, fileIdOf, newFileId } from '../enforcement/file-ids.js';
 import type { StoredContent } from '../storage/blobs/stored-content.js';
 import type { CatalogWriter, Edit } from '../storage/catalog/catalog-writer.js';
 import { type Held, holdName, readName, type Version } from '../storage/catalog/name-rows.js';
@@ -45,14 +46,19 @@ export class Change {
     return held;
   }
 
-  /** Replaces the current version, and also the conflict version that is being `restored`. */
+  /**
+   * Replaces the current version, and also the conflict version that is being `restored`. Unless it brings a `fileId`,
+   * it continues the file that it overwrites, or begins a new one.
+   */
   put(
     authorized: Authorized<'create' | 'update' | 'updateMetadata'>,
     held: Held,
-    written: StoredObject,
-    restored?: Version,
+    object: StoredObject,
+    { restored, fileId }: { restored?: Version; fileId?: string } = {},
   ): Promise<void> {
     const { current } = held;
+    const id = fileId ?? (current && authorized.operation !== 'create' ? fileIdOf(current) : newFileId(object));
+    const written = { ...object, extras: { ...object.extras, [FILE_ID]: id } };
     const ends: Edit['ends'] = restored ? [{ version: restored }] : [];
     if (current) {
       const livesOn =

@@ -8,6 +8,7 @@ import { isProblem, Problem } from '#problem';
 import { Vault } from '#secrets';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
+import { fileIdOf } from '../enforcement/file-ids.js';
 import type { Held, Version } from '../storage/catalog/name-rows.js';
 import { OBJECT_COLUMNS, type StoredObject } from '../storage/catalog/stored-object.js';
 import { Changes } from './changes.js';
@@ -77,7 +78,7 @@ export class Conflicts {
       permit.access(now).authorize('read', conflict);
       const authorized = permit.access(now).authorizeWrite(held.current, object);
       checkWriteConditions(conditions, held.current);
-      await change.put(authorized, held, object, conflict);
+      await change.put(authorized, held, object, { restored: conflict, fileId: fileIdOf(conflict) });
       await this.accessLog.recordIn(change.tx, permit, {
         outcome: 'ok',
         operation: authorized.operation,

@@ -6,6 +6,7 @@ import { Problem } from '#problem';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Result } from '../enforcement/access-log/access-record.js';
 import { type Permit, permitFor } from '../enforcement/enforcement-point.js';
+import { movableIdOf } from '../enforcement/file-ids.js';
 import { checkLabels, type Labels } from '../storage/catalog/labels.js';
 import type { Held } from '../storage/catalog/name-rows.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
@@ -71,7 +72,7 @@ export class ObjectCopier {
     checkWriteConditions(copy.targetConditions, before);
 
     // In this order, a replica that has read only part of the feed never has the object under neither name.
-    await change.put(authorized, target, object);
+    await change.put(authorized, target, object, { fileId: move && !before ? movableIdOf(original) : undefined });
     if (removal) await change.removeMoved(removal, source, original);
     const record = (name: string, result: Omit<Result, 'outcome'>): Promise<void> =>
       this.accessLog.recordIn(change.tx, permitFor(permit, name), { outcome: 'ok', ...result });

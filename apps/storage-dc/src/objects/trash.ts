@@ -8,6 +8,7 @@ import { Problem } from '#problem';
 import { Placement } from '../control/placement/placement.js';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
+import { fileIdOf } from '../enforcement/file-ids.js';
 import { type KeptVersion, KeptVersions } from '../storage/catalog/kept-versions.js';
 import type { StoredObject } from '../storage/catalog/stored-object.js';
 import { Changes } from './changes.js';
@@ -61,7 +62,7 @@ export class Trash {
           `${held.namespace} keeps no versions any more, so restoring would destroy the present ${quote(name)}. Move that away first.`,
         );
       }
-      await change.put(authorized, held, object);
+      await change.put(authorized, held, object, { fileId: fileIdOf(source) });
       await this.accessLog.recordIn(change.tx, permit, { outcome: 'ok', operation: 'versions', version });
       await this.accessLog.recordIn(change.tx, permit, {
         outcome: 'ok',

@@ -150,7 +150,12 @@ const factsSchema = z.object({
 export const READ_FACTS = dcRoute(
   'object-lookups',
   z.object({ namespace: text, name: text }),
-  z.object({ object: factsSchema.nullable(), isFolder: z.boolean() }),
+  z.object({
+    object: factsSchema.nullable(),
+    isFolder: z.boolean(),
+    /** Which file the object is. An earlier release does not say. */
+    file: z.object({ id: z.string().max(100), modifiedAt: z.int() }).optional(),
+  }),
 );
 
 export const READ_AUDIT_HEAD = dcRoute(

@@ -62,6 +62,7 @@ function within(ranges: readonly NameRange[], { prefix, exact }: NameRange): Nam
 export class Access {
   readonly #scope: Scope;
   readonly #isRevoked: (name: string) => boolean;
+  readonly #withholds: (object: ObjectFacts) => boolean;
   #listable: NameRange[] | undefined;
 
   constructor(
@@ -70,9 +71,11 @@ export class Access {
     links: readonly { rules: readonly Rule[] }[],
     now: number,
     isRevoked: (name: string) => boolean,
+    withholds: (object: ObjectFacts) => boolean = () => false,
   ) {
     this.#scope = new Scope(links, now);
     this.#isRevoked = isRevoked;
+    this.#withholds = withholds;
   }
 
   /** Whether objects must come with `lastAccessAt`. */
@@ -86,6 +89,7 @@ export class Access {
     object: ObjectFacts,
   ): Authorized<I> {
     this.#checkFloor(object.name);
+    if (this.#withholds(object)) throw this.missing(operation, object.name);
     const allowed =
       operation === 'head'
         ? OPERATIONS.some((any) => this.#scope.covers(any, object)) || this.#scope.leadsToCreatable(object.name)
@@ -98,7 +102,7 @@ export class Access {
   largestWrite(before: ObjectFacts | undefined, after: Omit<ObjectContent, 'size'>): number {
     this.#checkFloor(after.name);
     const largest = this.#scope.largestWrite(before, after);
-    if (largest < 0) throw outOfScope('write', after.name);
+    if (largest < 0 || (before && this.#withholds(before))) throw outOfScope('write', after.name);
     return largest;
   }
 
@@ -119,6 +123,7 @@ export class Access {
     after: Pick<ObjectContent, 'type' | 'metadata'>,
   ): Authorized<'updateMetadata'> {
     this.#checkFloor(before.name);
+    if (this.#withholds(before)) throw this.missing('updateMetadata', before.name);
     if (!this.#scope.covers('updateMetadata', before)) throw outOfScope('updateMetadata', before.name);
     if (this.#scope.isMovedBy(before, after)) {
       throw new Problem(
@@ -164,7 +169,7 @@ export class Access {
   }
 
   mayList(object: ObjectFacts): boolean {
-    return !this.#isRevoked(object.name) && this.#scope.covers('list', object);
+    return !this.#isRevoked(object.name) && !this.#withholds(object) && this.#scope.covers('list', object);
   }
 
   folderVisibility(folder: string): FolderVisibility {
@@ -177,12 +182,12 @@ export class Access {
   authorizeKept<I extends KeptIntent>(intent: I, kept: KeptFacts): Authorized<I> {
     this.#checkFloor(kept.name);
     const allowed = intent === 'purge' ? this.#scope.covers('purge', kept) : this.mayOpenKept(kept);
-    if (!allowed) throw this.missingKept(intent, kept.name);
+    if (!allowed || this.#withholds(kept)) throw this.missingKept(intent, kept.name);
     return this.#yes(intent, kept.name);
   }
 
   mayOpenKept(kept: KeptFacts): boolean {
-    if (this.#isRevoked(kept.name)) return false;
+    if (this.#isRevoked(kept.name) || this.#withholds(kept)) return false;
     const isOwn = kept.endedBy !== '' && kept.endedBy === this.chain?.subject;
     return this.#scope.covers('versions', kept) || (isOwn && this.#scope.covers('undo', kept));
   }

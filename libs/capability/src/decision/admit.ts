@@ -1,4 +1,5 @@
 import { Problem } from '#problem';
+import type { ObjectFacts } from '../scope/matcher.js';
 import { Access, revoked } from './access.js';
 import { checkIdentities } from './structure.js';
 import type { KeyLookup, VerifiedChain } from './verifier.js';
@@ -18,6 +19,8 @@ export interface Admission {
   revocations: Revocations;
   /** The principals in a verified identity ticket; absent without a ticket. */
   identities?: readonly string[];
+  /** Picks objects that the chain does not reach, whatever its rules say. To a reader they are not there. */
+  withholds?: (object: ObjectFacts) => boolean;
 }
 
 function checkMethodAndTime({ links, provedBy, exp }: VerifiedChain, now: number): void {
@@ -50,7 +53,7 @@ function isRevoked({ namespace, subject, handles, links }: VerifiedChain, revoca
  * Steps 4 to 6 of the decision; an object's floor is checked when the object is named. The result speaks for the moment
  * `now`, so a long upload admits its chain again inside the commit.
  */
-export function admit(chain: VerifiedChain, { namespace, now, revocations, identities }: Admission): Access {
+export function admit(chain: VerifiedChain, { namespace, now, revocations, identities, withholds }: Admission): Access {
   checkMethodAndTime(chain, now);
   if (isRevoked(chain, revocations)) throw revoked();
   checkIdentities(chain.identities, identities);
@@ -61,5 +64,12 @@ export function admit(chain: VerifiedChain, { namespace, now, revocations, ident
     );
   }
   const [{ tag }] = chain.links;
-  return new Access(namespace, chain, chain.links, now, (name) => tag < revocations.objectFloor(namespace, name));
+  return new Access(
+    namespace,
+    chain,
+    chain.links,
+    now,
+    (name) => tag < revocations.objectFloor(namespace, name),
+    withholds,
+  );
 }

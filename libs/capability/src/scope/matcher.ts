@@ -15,6 +15,8 @@ export interface ObjectFacts extends ObjectContent {
   createdAt: number;
   /** The last read or write. Without it, `idleFor` never holds. */
   lastAccessAt?: number;
+  /** What its store keeps with it. No selector reads this. */
+  extras?: Readonly<Record<string, string>>;
 }
 
 /** What the names inside a folder start with. */

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { S3 } from '@aws-sdk/client-s3';
 import { bearerToken, delegate, inspect, KEPT_OPERATIONS, OPERATIONS, s3Keys } from '#capability';
-import { davRequest, s3Request } from '../../../harness/doors.js';
-import { eventually, handleOf, http, shareLink, startDomain } from '../../../harness/index.js';
+import { davRequest, doorsOf, s3Request } from '../../../harness/doors.js';
+import { eventually, handleOf, http, ok, possession, shareLink, startDomain } from '../../../harness/index.js';
 import { mutate, namespaceOn } from '../replication/site.js';
 
 const ALL = { rules: [{ ops: [...OPERATIONS, ...KEPT_OPERATIONS] }] };
@@ -213,4 +213,74 @@ test('restoring refuses to replace an object that would not be kept', async () =
   expect(await restore(who, kept)).toBe('precondition_failed');
   await space.move('dc1', 'a', 'b');
   expect(await restore(who, kept)).toBe(201);
+});
+
+describe('a link to one file', () => {
+  const linkTo = (name, ops = ['read', 'list'], path = name, from = owner) =>
+    shareLink(south, from, { rules: [{ ops, objects: { name } }] }, path);
+  const opens = ({ url }, options) => http(url, options).then(({ code, text }) => code ?? text);
+  const move = (from, to, method = 'MOVE') =>
+    send(owner, from, '', { method, headers: { destination: south.dataUrl('store', to) } });
+
+  it('follows its overwrites, serves no later file of the name at any door, and is back when the file is', async () => {
+    await put(owner, 'linked/a', 'first');
+    const held = delegate(owner, { rules: [{ ops: ['read', 'list', 'update'], objects: { name: 'linked/a' } }] });
+    await ok(`${south.urls.securityManager}/v1/share-links`, { json: possession(held, 'share') });
+    const link = await linkTo('linked/a');
+    await put(owner, 'linked/a', 'second');
+    await send(owner, 'linked/a', '', { method: 'PATCH', headers: { 'hansa-meta-a': 'b' } });
+    expect(await opens(link)).toBe('second');
+
+    await remove(owner, 'linked/a');
+    await put(owner, 'linked/a', "another's");
+    expect([await opens(link), outcome(await send(link, 'linked/a', ''))]).toEqual(['not_found', 'not_found']);
+    expect((await send(link, '', 'list&prefix=linked/')).json.objects).toEqual([]);
+    for (const door of Object.values(doorsOf(south))) {
+      expect([await door.read(delegate(held), 'linked/a'), await door.write(held, 'linked/a', 'x')]).toEqual([
+        'not_found',
+        'out_of_scope',
+      ]);
+    }
+    expect(await opens(await linkTo('linked/a'))).toBe("another's");
+
+    await restore(owner, (await listed(owner, 'versions', 'linked/a')).at(-1));
+    expect(await opens(link)).toBe('second');
+  });
+
+  it('takes a file that is moved over it for an overwrite, and a copy in its vacated place for another', async () => {
+    await put(owner, 'linked/b', 'first');
+    const link = await linkTo('linked/b');
+    await put(owner, 'linked/b.new', 'saved');
+    await move('linked/b.new', 'linked/b');
+    expect(await opens(link)).toBe('saved');
+    await move('linked/b', 'linked/c');
+    await move('linked/c', 'linked/b', 'COPY');
+    expect(await opens(link)).toBe('not_found');
+    await remove(owner, 'linked/b');
+    await move('linked/c', 'linked/b');
+    expect(await opens(link)).toBe('saved');
+  });
+
+  it('works for a file that is yet to be uploaded', async () => {
+    const link = await linkTo('linked/awaited', ['read', 'create']);
+    await opens(link, { method: 'PUT', body: 'sent' });
+    expect(await opens(link)).toBe('sent');
+  });
+
+  it('is bound to a file that a release wrote or overwrote, which has no id', async () => {
+    const asReleased = (more = '') =>
+      south.sql('dc1', `UPDATE objects SET extras = '{}' ${more} WHERE name = 'linked/old'`);
+    await put(owner, 'linked/old', 'old');
+    await asReleased(`, created_at = created_at - interval '1 day'`);
+    await south.stop('dc2');
+    const link = await linkTo('linked/old');
+    await south.start('dc2');
+    await put(owner, 'linked/old', 'new');
+    expect(await opens(link)).toBe('new');
+    await asReleased();
+    expect(await opens(link)).toBe('new');
+    await remove(owner, 'linked/old');
+    await put(owner, 'linked/old', 'later');
+    expect(await opens(link)).toBe('not_found');
+  });
 });

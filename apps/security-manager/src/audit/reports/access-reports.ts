@@ -16,8 +16,8 @@ import {
   type PolicyView,
   type Session,
 } from '#service-api';
+import { DcCalls } from '../../issuing/dc-calls/dc-calls.js';
 import { NamespacesService } from '../../namespaces/namespaces.service.js';
-import { DcCalls } from '../dc-calls.js';
 import { completeness } from '../gap.type.js';
 import { byPolicy } from './by-policy.js';
 import { DelegationTrees } from './delegation-trees.js';

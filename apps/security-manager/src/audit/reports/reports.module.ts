@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
+import { DcCalls } from '../../issuing/dc-calls/dc-calls.js';
 import { NamespacesModule } from '../../namespaces/namespaces.module.js';
 import { DcsModule } from '../../storage/dcs/dcs.module.js';
-import { DcCalls } from '../dc-calls.js';
 import { AccessPreviews } from './access-previews.js';
 import { AccessReports } from './access-reports.js';
 import { DelegationTrees } from './delegation-trees.js';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isRefusal, logPositionSchema, type FoundRecords, type LogPosition } from '#audit/trail';
 import { inspect } from '#capability';
 import { Problem } from '#problem';
-import type { DcAnswers } from '../dc-calls.js';
+import type { DcAnswers } from '../../issuing/dc-calls/dc-calls.js';
 import { AccessRecord, AccountableLink } from './audit.types.js';
 
 const positionsSchema = z.record(z.string(), logPositionSchema);

@@ -14,6 +14,7 @@ import { DcProcesses } from '../../storage/dcs/dc-processes.js';
 import { Bulletin, endpointsOf } from '../../storage/placement/bulletin.js';
 import { IdentityTickets } from '../identity-tickets/identity-tickets.js';
 import { Holders, possessionSchema } from '../links/holders.js';
+import { LinkedFiles } from './linked-files.js';
 import { findShareLink } from './share-link-store.js';
 
 export interface NewShareLink {
@@ -54,6 +55,7 @@ export class ShareLinksService {
     private readonly database: Database,
     private readonly holders: Holders,
     private readonly tickets: IdentityTickets,
+    private readonly files: LinkedFiles,
     private readonly bulletin: Bulletin,
     private readonly processes: DcProcesses,
   ) {}
@@ -68,7 +70,8 @@ export class ShareLinksService {
       );
     }
     await this.holders.requireLive(chain, chain.identities);
-    return this.store(chain.text, path ?? '', chain.subject ?? SYSTEM);
+    const file = await this.files.find(chain, path ?? '');
+    return this.store({ chain: chain.text, path: path ?? '', file }, chain.subject ?? SYSTEM);
   }
 
   async reshare(input: unknown): Promise<NewShareLink> {
@@ -88,7 +91,7 @@ export class ShareLinksService {
     const exp = Math.min(verified.exp, now + (ttl ?? Infinity));
     const link = { identity: to, audit: visitor.sub, exp, ...(reshare && { reshare }) };
     const { chain } = handOver({ namespaceKey, credential, identities: visitor.principals, to: link, now });
-    return this.store(chain, parent.path, visitor.sub, async (tx, handle) => {
+    return this.store({ chain, path: parent.path }, visitor.sub, async (tx, handle) => {
       // The new link is reviewed, as the ticket would be, for as long as it lasts.
       await lockLedger(tx, 'shared');
       const attested = await tx.row(
@@ -103,8 +106,7 @@ export class ShareLinksService {
 
   /** Returns once the reachable DCs know the link. */
   private async store(
-    chain: string,
-    path: string,
+    { chain, path, file }: Omit<ShareEntry, 'exp'>,
     actor: string,
     also?: (tx: Transaction, handle: string) => Promise<void>,
   ): Promise<NewShareLink> {
@@ -134,7 +136,7 @@ export class ShareLinksService {
         throw new Problem('already_exists', 'This chain is a share link already. Add a link to it to make another.');
       }
       await also?.(tx, handle);
-      const value: ShareEntry = { chain, path, exp };
+      const value: ShareEntry = { chain, path, exp, file };
       await this.bulletin.post(tx, namespace, [{ key: DC_FEED_KEYS.share(namespace, digest), value, exp }]);
       await recordChange(tx, {
         actor,

@@ -3,6 +3,7 @@ import type { NamespaceKey, Revocations } from '#capability';
 import { unixNow } from '#federation';
 import { quote } from '#names';
 import { Problem } from '#problem';
+import type { LinkedFile } from '#service-api';
 import { StorageDcConfiguration } from '../../settings/options.js';
 import { type Change, type Kind, KINDS, type Values } from './entries.js';
 import { earlier, FLOORS, REVOCATIONS } from './lasting.js';
@@ -14,6 +15,8 @@ export class Bulletin implements Revocations {
     [K in Kind]: Map<string, Values[K]>;
   };
   private readonly unknown = new Set<string>();
+  /** The entries of links to one file, by handle. One whose link is revoked can do no harm here. */
+  private readonly linked = new Map<string, Values['share']>();
   private contactAt = 0;
 
   constructor(private readonly configuration: StorageDcConfiguration) {}
@@ -28,6 +31,8 @@ export class Bulletin implements Revocations {
       if (value === undefined) held?.delete(id);
       else if (held) held.set(id, value);
       else this.unknown.add(key);
+      const share = kind === 'share' ? this.held.share.get(id) : undefined;
+      if (share?.file) this.linked.set(share.file.handle, share);
     }
   }
 
@@ -39,13 +44,18 @@ export class Bulletin implements Revocations {
     return this.held[kind];
   }
 
+  /** The files that share links among these are bound to. */
+  linkedFiles(handles: readonly string[]): LinkedFile[] {
+    return this.linked.size === 0 ? [] : handles.flatMap((handle) => this.linked.get(handle)?.file ?? []);
+  }
+
   /** Notes a moment at which this copy was whole. */
   confirm(at: Date): void {
     this.contactAt = at.getTime();
   }
 
   forgetExpiredBefore(time: number): void {
-    for (const held of Object.values(this.held)) {
+    for (const held of [...Object.values(this.held), this.linked]) {
       for (const [id, value] of held) if ('exp' in value && value.exp < time) held.delete(id);
     }
   }

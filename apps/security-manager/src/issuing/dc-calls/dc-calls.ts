@@ -6,8 +6,8 @@ import { Outbound } from '#outbound';
 import { Problem, messageOf } from '#problem';
 import { OwnDomainOutbound } from '#service';
 import type { Gap } from '#service-api';
-import { IdentityTickets } from '../issuing/identity-tickets/identity-tickets.js';
-import { Dc } from '../storage/dcs/dc.entity.js';
+import { Dc } from '../../storage/dcs/dc.entity.js';
+import { IdentityTickets } from '../identity-tickets/identity-tickets.js';
 
 const ANSWER_MS = 15_000;
 const MAX_ANSWER_BYTES = 96 * 1024 * 1024;
