@@ -16,6 +16,7 @@ import { trustMigration } from './migrations/01-trust.js';
 import { grantsMigration } from './migrations/02-grants.js';
 import { externalManagersMigration } from './migrations/03-external-managers.js';
 import { historyMigration } from './migrations/04-history.js';
+import { receiptsMigration } from './migrations/05-receipts.js';
 import { aasApi } from './openapi.js';
 import { policyEntities } from './policy/entities.js';
 import { GrantsModule } from './policy/grants/grants.module.js';
@@ -37,6 +38,7 @@ export const aasMigrations = [
   grantsMigration,
   externalManagersMigration,
   historyMigration,
+  receiptsMigration,
 ];
 
 /** Starts a domain's Access Authorization Service. */

@@ -31,6 +31,7 @@ import { federationMigration } from './migrations/02-federation.js';
 import { disclosureMigration } from './migrations/03-disclosure.js';
 import { identityProviderMigration } from './migrations/04-identity-provider.js';
 import { externalIdentitiesMigration } from './migrations/05-external-identities.js';
+import { withdrawalsMigration } from './migrations/06-withdrawals.js';
 import { uasApi } from './openapi.js';
 import { UasConfiguration, type UasOptions, uasOptionsSchema } from './settings/options.js';
 import { IdentityProviderModule } from './sign-in/identity-provider/identity-provider.module.js';
@@ -54,6 +55,7 @@ export const uasMigrations = [
   identityProviderMigration,
   externalIdentitiesMigration,
   disclosureMigration,
+  withdrawalsMigration,
 ];
 
 /** Starts a domain's User Authentication Service. */

@@ -2,12 +2,14 @@ import { z } from 'zod';
 import { serviceUrlSchema } from '#names';
 import type { Outbound } from '#outbound';
 import { fingerprintOf, publicKeySchema } from './keys.js';
-import { statementClaims, type StatementKind, unsafeReadStatement, verifyStatement } from './statement.js';
 import { MAX_LEASE_SECONDS } from './statements.js';
+import { statementClaims, type StatementKind, unsafeReadStatement, verifyStatement } from './statement.js';
 
 export const DESCRIPTOR_PATH = '/.well-known/hansa';
 const MAX_DESCRIPTOR_BYTES = 128 * 1024;
 const DESCRIPTOR_TIMEOUT_MS = 5000;
+
+export const MAX_LEAKED_KEYS = 500;
 
 const servicesSchema = z.object({
   uas: serviceUrlSchema,
@@ -20,6 +22,11 @@ export const descriptorClaims = statementClaims.extend({
   rootKey: publicKeySchema,
   /** The signing keys that the root key certifies. */
   keys: z.array(publicKeySchema.extend({ kid: z.string().max(128) })).max(64),
+  /** Signing keys that were retired at once, and when, by the clock of `asOf`. Nothing that they signed is believed. */
+  leakedKeys: z
+    .array(z.object({ kid: z.string().max(128), asOf: z.int() }))
+    .max(MAX_LEAKED_KEYS)
+    .optional(),
   services: servicesSchema,
   /** The CA (PEM) of the services' TLS certificates, if it is not a public one. */
   tlsCa: z.string().max(16_384).optional(),

@@ -96,6 +96,12 @@ export class DomainDirectory {
     return !claims || claims.sub === sub ? claims : passOver(refuse(kind, `is not about ${sub}`));
   }
 
+  /** Fetches the descriptor anew, unless the one that is kept has this key. */
+  async learnKey(domain: DomainRef, kid: string): Promise<void> {
+    // A fetch that is under way may have been answered before the key was made.
+    for (let tries = 0; tries < 2 && !keyIn(await this.descriptorOf(domain), kid); tries++) await this.refresh(domain);
+  }
+
   /** Calls a domain's UAS, trusting the CA that its descriptor names. */
   async call<T>(domain: DomainRef, path: string, call: Omit<Call, 'url' | 'ca'>, schema: z.ZodType<T>): Promise<T> {
     const { tlsCa } = await this.descriptorOf(domain);

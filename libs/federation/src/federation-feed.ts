@@ -14,6 +14,8 @@ const VALUES = {
   invitation: z.object({ description: z.string().max(4096) }),
   /** The revocation list of a user about whom the reader was sent an assertion. */
   revocations: z.object({ signed: z.string() }),
+  /** The domain's new signing key, after the others were retired at once. Its descriptor is the proof. */
+  key: z.object({ kid: z.string().max(128) }),
 };
 type Kind = keyof typeof VALUES;
 
@@ -40,11 +42,15 @@ export function federationFeedOf(
   domain: DomainRef,
   domainToken: () => Promise<string>,
 ): FeedSource {
-  return async (query, signal) =>
-    directory.call(
+  return async (query, signal) => {
+    const page = await directory.call(
       domain,
       `${FEDERATION_FEED_PATH}?${feedQueryString(query)}`,
       { token: await domainToken(), signal, timeoutMs: query.wait * 1000 + ANSWER_MS },
       feedPageSchema,
     );
+    const news = page.entries.map(parseFederationEntry).find((entry) => entry?.kind === 'key');
+    if (news?.value) await directory.learnKey(domain, news.value.kid);
+    return page;
+  };
 }

@@ -20,11 +20,15 @@ const virtualGroupSchema = principalSchema.pipe(
 /** A moment by the signer's database clock, in microseconds. It orders a domain's assertions and revocations. */
 const asOfSchema = z.int().nonnegative();
 
+export const receiptSchema = z.base64url().length(43);
+
 const assertionClaims = statementClaims
   .extend({
     sub: principalSchema,
     aud: domainSchema,
     jti: z.string().max(128),
+    /** Lets its holder ask what has been withdrawn of this user, for this audience. Release 1 gives none. */
+    receipt: receiptSchema.optional(),
     asOf: asOfSchema,
     vgroups: z.array(virtualGroupSchema).max(MAX_GROUPS_IN_ASSERTION),
     /** All the user's groups when the audience is the user's own domain; otherwise those the user asked to show. */

@@ -10,6 +10,8 @@ export const standingSchema = z.object({
   domain: z.string(),
   /** Of the root key behind the assertion. Two introduced domains may share a name, but not this. */
   fingerprint: fingerprintSchema,
+  /** The signing key of the assertion. Release 1 kept none. */
+  kid: z.string().optional(),
   /** The assertion's, to be compared with its domain's revocation lists. */
   asOf: z.int(),
   groups: z.array(z.string()),

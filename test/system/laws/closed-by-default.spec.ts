@@ -32,7 +32,14 @@ const SIGN_IN = [
 
 /** Routes whose rule authenticates nobody. Each is public, or checks a proof in its handler and has tests of that. */
 const CHECKED_BY_HANDLER = {
-  uas: [...HEALTH, ...GRAPHQL, 'GET /.well-known/hansa', 'POST /v1/sessions', ...SIGN_IN],
+  uas: [
+    ...HEALTH,
+    ...GRAPHQL,
+    'GET /.well-known/hansa',
+    'POST /v1/sessions',
+    'POST /federation/v1/withdrawals',
+    ...SIGN_IN,
+  ],
   aas: [...HEALTH, ...GRAPHQL, 'GET /.well-known/authzen-configuration', 'POST /v1/explanations'],
   securityManager: [
     ...HEALTH,

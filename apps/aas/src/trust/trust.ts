@@ -13,6 +13,7 @@ import { ServiceSettings } from '#service';
 import type { Standing } from '#service-api';
 import { checkMemberships, type Doubt, ownerOf } from './domains/memberships.js';
 import { findPeer } from './domains/peer-store.js';
+import { Receipts } from './domains/receipts.js';
 import { TrustFeeds } from './domains/trust-feeds.js';
 import { withdrawnFrom } from './domains/withdrawals.js';
 import { believeOutsider, findOutsideIssuer } from './outside-issuers/outside-beliefs.js';
@@ -24,7 +25,7 @@ export interface Belief {
   principals: string[];
   /** Whether the user's domain is known only through the owner of a virtual group. */
   introduced: boolean;
-  /** Whether the user's domain has disabled or deleted the user since it made the assertion. */
+  /** Whether the user's domain has disabled or deleted the user since it made the assertion, or calls its key leaked. */
   gone: boolean;
   doubts: Doubt[];
   /** Caps credentials, in Unix seconds, for a user whose domain sends no revocations. */
@@ -50,6 +51,7 @@ export class Trust {
     private readonly directory: DomainDirectory,
     private readonly feeds: TrustFeeds,
     private readonly outsideTokens: OutsideTokens,
+    private readonly receipts: Receipts,
     private readonly settings: ServiceSettings,
   ) {}
 
@@ -120,10 +122,14 @@ export class Trust {
   private async verify(assertion: string, unverified: AssertionClaims, peer: DomainRef | undefined): Promise<Belief> {
     const own = this.settings.domain;
     const issuers = peer ? [peer] : await this.introductionsOf(unverified);
+    const { kid } = unsafeReadStatement(ASSERTION, assertion);
     const attempts = await Promise.allSettled(
       issuers.map(async (issuer) => {
-        const { sub, iss, asOf, groups = [], vgroups } = await this.directory.verify(ASSERTION, assertion, issuer, own);
-        return this.believe({ subject: sub, domain: iss, fingerprint: issuer.fingerprint, asOf, groups, vgroups });
+        const claims = await this.directory.verify(ASSERTION, assertion, issuer, own);
+        const { sub, iss, asOf, groups = [], vgroups, receipt } = claims;
+        const said = { subject: sub, domain: iss, fingerprint: issuer.fingerprint, kid, asOf, groups, vgroups };
+        if (receipt !== undefined) await this.receipts.keep(said, receipt);
+        return this.believe(said);
       }),
     );
     // Any root key can certify another's signing key, so several may fit. A standing has one: that which proves most.

@@ -1,6 +1,6 @@
 import { createPrivateKey, generateKeyPairSync, randomUUID } from 'node:crypto';
 import { Database, Sql, Transaction } from '#database';
-import { type PublicKey, publicKeyOf, type SigningKey } from '#federation';
+import { type Descriptor, MAX_LEAKED_KEYS, type PublicKey, publicKeyOf, type SigningKey } from '#federation';
 import { Problem } from '#problem';
 import { Vault } from '#secrets';
 
@@ -32,6 +32,15 @@ export async function readDomainKeys(sql: Sql, vault: Vault): Promise<DomainKey[
     const privateKey = createPrivateKey({ key, format: 'der', type: 'pkcs8' });
     return { ...row, privateKey, publicKey: publicKeyOf(privateKey) };
   });
+}
+
+export type LeakedKeys = NonNullable<Descriptor['leakedKeys']>;
+
+export function readLeakedKeys(sql: Sql): Promise<LeakedKeys> {
+  return sql.rows<LeakedKeys[number]>(
+    `SELECT kid, leaked_as_of AS "asOf" FROM domain_keys WHERE leaked_as_of IS NOT NULL
+     ORDER BY leaked_as_of DESC LIMIT ${MAX_LEAKED_KEYS}`,
+  );
 }
 
 export async function addDomainKey(

@@ -1,3 +1,4 @@
+import { createHmac } from 'node:crypto';
 import type { Database } from '#database';
 import {
   DESCRIPTOR,
@@ -17,7 +18,7 @@ import {
 import type { Vault } from '#secrets';
 import type { ServiceSettings } from '#service';
 import { UasConfiguration } from '../settings/options.js';
-import { type DomainKey, ensureDomainKeys, readDomainKeys } from './domain-keys.js';
+import { type DomainKey, ensureDomainKeys, type LeakedKeys, readDomainKeys, readLeakedKeys } from './domain-keys.js';
 
 export type PublishedDescriptor = Pick<Descriptor, 'rootKey' | 'keys' | 'services' | 'tlsCa'> & {
   name: string;
@@ -28,6 +29,7 @@ export type PublishedDescriptor = Pick<Descriptor, 'rootKey' | 'keys' | 'service
 /** This domain as others know it, and its voice. Private keys do not leave this class. */
 export class OwnDomain {
   readonly name: string;
+  private readonly receiptKey: Buffer;
   private keys: DomainKey[] = [];
   private reloading: Promise<unknown> = Promise.resolve();
 
@@ -37,8 +39,12 @@ export class OwnDomain {
     readonly tlsCa: string | undefined,
     private readonly root: DomainKey,
     private readonly readKeys: () => Promise<DomainKey[]>,
+    private readonly readLeaked: () => Promise<LeakedKeys>,
   ) {
     this.name = ref.name;
+    this.receiptKey = createHmac('sha256', root.privateKey.export({ format: 'der', type: 'pkcs8' }))
+      .update('receipts')
+      .digest();
   }
 
   static async open(
@@ -52,7 +58,9 @@ export class OwnDomain {
     const root = (await readKeys()).find(({ purpose }) => purpose === 'root');
     if (!root) throw new Error('The domain has no root key.');
     const ref = { name: domain, fingerprint: await fingerprintOf(root.publicKey), url };
-    const own = new OwnDomain(ref, { ...services, uas: url }, ca?.certificate, root, readKeys);
+    const own = new OwnDomain(ref, { ...services, uas: url }, ca?.certificate, root, readKeys, () =>
+      readLeakedKeys(database),
+    );
     await own.reload();
     return own;
   }
@@ -99,6 +107,11 @@ export class OwnDomain {
     return verifyStatement(kind, jwt, key.publicKey, { issuer: this.name, audience: this.name });
   }
 
+  /** The same in every assertion about the user for the audience, whichever key signs it. */
+  receiptFor(user: string, audience: string): string {
+    return createHmac('sha256', this.receiptKey).update(`${user} ${audience}`).digest('base64url');
+  }
+
   async tokenFor(audience: string): Promise<{ token: string; exp: number }> {
     const claims = { ...this.lasting(DOMAIN_TOKEN.maxLifetimeSeconds), aud: audience };
     return { token: await this.sign(DOMAIN_TOKEN, claims), exp: claims.exp };
@@ -113,7 +126,13 @@ export class OwnDomain {
       services: this.services,
       tlsCa: this.tlsCa,
     };
-    const claims = { ...this.lasting(DESCRIPTOR.maxLifetimeSeconds), ...content };
+    // Read second, so that a descriptor with the new key names the leaked ones.
+    const leakedKeys = await this.readLeaked();
+    const claims = {
+      ...this.lasting(DESCRIPTOR.maxLifetimeSeconds),
+      ...content,
+      ...(leakedKeys.length > 0 && { leakedKeys }),
+    };
     const signed = await signStatement(DESCRIPTOR, claims, this.root);
     return { name: this.name, fingerprint: this.ref.fingerprint, ...content, signed };
   }

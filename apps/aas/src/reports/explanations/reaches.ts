@@ -72,7 +72,7 @@ export class Reaches {
   /** Sets the least that the user's domain could say against the most that would be believed. */
   private async ofStranger(subject: string, domain: string): Promise<Reach> {
     const known = (await findPeer(this.database, domain)) ?? (await findOutsideIssuer(this.database, domain));
-    const least = { subject, domain, fingerprint: known?.fingerprint ?? '', asOf: 0, groups: [], vgroups: [] };
+    const least = { subject, domain, fingerprint: known?.fingerprint ?? '', kid: '', asOf: 0, groups: [], vgroups: [] };
     const groups = (await mappingsOf(this.database, [domain])).map(({ group }) => outsideGroupOf(domain, group));
     const listings = await this.database.rows<Pick<Standing, 'fingerprint' | 'vgroups'>>(
       'SELECT fingerprint, array_agg(virtual_group) AS vgroups FROM certified_domains WHERE domain = $1 GROUP BY fingerprint',

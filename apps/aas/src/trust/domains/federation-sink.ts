@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, Transaction } from '#database';
 import {
   DomainDirectory,
+  type DomainRef,
   MEMBERSHIP_CERTIFICATE,
   parseFederationEntry,
   REVOCATION_LIST,
@@ -9,10 +10,11 @@ import {
 } from '#federation';
 import { databaseSink, type FeedPage, type FeedSink, storedCursor } from '#feed';
 import { ServiceSettings } from '#service';
+import type { ReviewScope } from '#service-api';
 import { Reviews } from '../../feed/reviews.js';
 import { applyCertificates, type CertificateNews } from './certificate-store.js';
 import { type FollowedDomain, sourceOf } from './peer-store.js';
-import { storeRevocationLists } from './withdrawals.js';
+import { storeRevocationLists, takeLeakedKeys } from './withdrawals.js';
 
 export const TRUST_CHANGED = 'trust changed';
 
@@ -46,6 +48,15 @@ export class FederationSink {
     };
   }
 
+  /** Believes these lists, and what the domain's descriptor now says of leaked keys, and has what rested on them reviewed. */
+  async withdraw(tx: Transaction, home: DomainRef, lists: readonly RevocationListClaims[]): Promise<void> {
+    await storeRevocationLists(tx, home, lists);
+    await this.reviews.request(tx, [
+      ...lists.map(({ sub }): ReviewScope => ({ kind: 'subject', id: sub })),
+      ...((await takeLeakedKeys(tx, home)) ? [{ kind: 'domain', id: home.name } as const] : []),
+    ]);
+  }
+
   private async read(domain: FollowedDomain, page: FeedPage): Promise<News> {
     const news: News = { certificates: new Map(), lists: [] };
     for (const entry of page.entries.map(parseFederationEntry)) {
@@ -69,11 +80,7 @@ export class FederationSink {
     { certificates, lists }: News,
     snapshot: boolean,
   ): Promise<void> {
-    await storeRevocationLists(tx, domain, lists);
-    await this.reviews.request(
-      tx,
-      lists.map(({ sub }) => ({ kind: 'subject', id: sub })),
-    );
+    await this.withdraw(tx, domain, lists);
     if (!domain.paired || (certificates.size === 0 && !snapshot)) return;
     const shrunk = await applyCertificates(tx, this.settings.domain, domain, certificates, snapshot);
     await this.reviews.request(

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Database } from '#database';
-import { DomainDirectory, federationFeedOf, unixNow } from '#federation';
-import { databaseSink, Follower, FollowerSet } from '#feed';
+import { DOMAIN_TOKEN, DomainDirectory, federationFeedOf, unixNow } from '#federation';
+import { databaseSink, type FeedSource, Follower, FollowerSet } from '#feed';
+import { isProblem } from '#problem';
 import { FeedLags, Jobs, Log, ServiceSettings } from '#service';
 import { ISSUE_DOMAIN_TOKEN, OwnServices } from '#service-api';
 import { Reviews } from '../../feed/reviews.js';
@@ -89,6 +90,10 @@ export class TrustFeeds implements OnApplicationBootstrap, OnModuleDestroy {
     );
   }
 
+  cannotRead(domain: FollowedDomain): boolean {
+    return this.domains.get(keyOf(domain))?.failure !== undefined;
+  }
+
   private async reconcile(): Promise<FollowedDomain[]> {
     const peers = await followedDomains(this.database);
     this.domains.reconcile(new Map(peers.map((peer) => [keyOf(peer), () => this.follow(peer)])));
@@ -103,12 +108,13 @@ export class TrustFeeds implements OnApplicationBootstrap, OnModuleDestroy {
       }
       return held.token;
     };
-    return new Follower(
-      peer.name,
-      federationFeedOf(this.directory, peer, token),
-      this.sink.of(peer),
-      this.log,
-      this.lags,
-    );
+    const feed = federationFeedOf(this.directory, peer, token);
+    const source: FeedSource = (query, signal) =>
+      feed(query, signal).catch((error: unknown) => {
+        // The key that signed the token may have been retired.
+        if (isProblem(error, DOMAIN_TOKEN.refusal)) held = undefined;
+        throw error;
+      });
+    return new Follower(peer.name, source, this.sink.of(peer), this.log, this.lags);
   }
 }

@@ -20,11 +20,26 @@ export async function storeRevocationLists(
   );
 }
 
-/** What a user's domain has taken back since it made this standing's assertion. */
-export async function withdrawnFrom(sql: Sql, { subject, fingerprint, asOf }: Standing): Promise<Set<string>> {
+/** Notes the keys that a domain's kept descriptor calls leaked, and answers whether any is news. */
+export async function takeLeakedKeys(tx: Transaction, { name, fingerprint }: DomainRef): Promise<boolean> {
+  const news = await tx.rows(
+    `INSERT INTO leaked_keys SELECT fingerprint, kid, "asOf"
+     FROM domain_descriptors, jsonb_to_recordset(descriptor -> 'leakedKeys') AS leaked (kid text, "asOf" bigint)
+     WHERE name = $1 AND fingerprint = $2 ON CONFLICT DO NOTHING RETURNING 1`,
+    [name, fingerprint],
+  );
+  return news.length > 0;
+}
+
+/**
+ * What a user's domain has taken back since it made this standing's assertion. With a leaked key that is everything,
+ * since its honest assertions cannot be told from forged ones. Where the key was not kept, the time decides.
+ */
+export async function withdrawnFrom(sql: Sql, { subject, fingerprint, asOf, kid }: Standing): Promise<Set<string>> {
   const rows = await sql.rows<{ principal: string }>(
-    'SELECT principal FROM withdrawals WHERE subject = $1 AND fingerprint = $2 AND as_of >= $3',
-    [subject, fingerprint, asOf],
+    `SELECT principal FROM withdrawals WHERE subject = $1 AND fingerprint = $2 AND as_of >= $3
+     UNION ALL SELECT $1 FROM leaked_keys WHERE fingerprint = $2 AND coalesce(kid = $4, as_of >= $3)`,
+    [subject, fingerprint, asOf, kid],
   );
   return new Set(rows.map(({ principal }) => principal));
 }

@@ -18,7 +18,12 @@ export function keyCommand(): Command {
         usage: 'rotate',
         about: 'Make a new signing key, which overlaps with the old one. Peers need not pair again.',
         examples: ['hansa key rotate', 'hansa key rotate --immediate'],
-        options: [new Option('--immediate', 'with no overlap, for a key that may have leaked').default(false)],
+        options: [
+          new Option(
+            '--immediate',
+            'for a key that may have leaked: no overlap, and credentials that rest on it are revoked',
+          ).default(false),
+        ],
         mutation: 'rotateSigningKey(immediate: $immediate) { id signsFrom }',
         done: 'The key {id} signs from {signsFrom}.',
       }),

@@ -8,8 +8,9 @@ import { MEMBERSHIPS_LOCK, readGroupsAbove, virtualGroupsAbove } from '../../dir
 import { databaseNow } from '../../domain/database-clock.js';
 import { OwnDomain } from '../../domain/own-domain.js';
 import { sessionEnded } from '../../sign-in/sessions/sessions.service.js';
-import { type KnownDomain, KnownDomains } from '../exchange/known-domains.js';
+import { KnownDomains } from '../exchange/known-domains.js';
 import { PeerFollowers } from '../exchange/peer-followers.js';
+import { type Audience, recordAssertion, UNKNOWN_KEY } from '../revocation-lists/audiences.js';
 
 export interface IssuedAssertion {
   assertion: string;
@@ -25,16 +26,6 @@ type Memberships = Pick<AssertionClaims, 'asOf' | 'groups' | 'vgroups'>;
 const SHARED_VIRTUAL_GROUPS = `
   SELECT key FROM (${virtualGroupsAbove('$1::text')}) AS contributed
   WHERE (SELECT fingerprint FROM certified_domains WHERE virtual_group = key AND domain = $2) = $3 ORDER BY key`;
-
-const RECORD = `
-  WITH audience AS (
-    INSERT INTO assertion_audiences AS told (user_principal, domain, fingerprint, last_as_of) VALUES ($1, $2, $3, $4)
-    ON CONFLICT (user_principal, domain, fingerprint) DO UPDATE SET last_as_of = greatest(told.last_as_of, $4)
-    RETURNING id
-  ) INSERT INTO asserted_principals (audience_id, principal) SELECT id, unnest($5::text[]) COLLATE "C" FROM audience
-    -- Leaving out what stands already spares a user in many groups from locking a row for each.
-    EXCEPT SELECT audience_id, principal FROM asserted_principals WHERE audience_id = (SELECT id FROM audience) AND standing
-    ON CONFLICT (audience_id, principal) DO UPDATE SET standing = true`;
 
 @Injectable()
 export class AssertionsService {
@@ -56,6 +47,7 @@ export class AssertionsService {
       sub: user,
       aud: audience,
       jti: randomUUID(),
+      receipt: this.own.receiptFor(user, audience),
       ...memberships,
     };
     return { assertion: await this.own.sign(ASSERTION, claims), expiresAt: claims.exp };
@@ -72,18 +64,19 @@ export class AssertionsService {
     return { subject: user, domain, fingerprint, asOf, groups, vgroups: shared.map(({ key }) => key) };
   }
 
-  private async identify(audience: string): Promise<KnownDomain[]> {
-    const domains = await this.known.named(audience);
-    if (domains.length > 0) return domains;
-    await this.followers.catchUpWithOwners();
-    return this.known.named(audience);
+  /** Never empty: a domain that is not known here may believe this one all the same. */
+  private async identify(name: string): Promise<[Audience, ...Audience[]]> {
+    let domains = await this.known.named(name);
+    if (domains.length === 0) domains = await this.followers.catchUpWithOwners().then(() => this.known.named(name));
+    const [first = { name, fingerprint: UNKNOWN_KEY }, ...others] = domains;
+    return [first, ...others];
   }
 
   /** Reads the memberships at one moment, and records who is told of them. */
   private async attest(
     tx: Transaction,
     user: string,
-    audiences: KnownDomain[],
+    audiences: [Audience, ...Audience[]],
     shows: (group: string) => boolean,
   ): Promise<Memberships> {
     await tx.lock(MEMBERSHIPS_LOCK, 'shared');
@@ -95,7 +88,7 @@ export class AssertionsService {
     for (const { name, fingerprint } of audiences) {
       const rows = await tx.rows<{ key: string }>(SHARED_VIRTUAL_GROUPS, [user, name, fingerprint]);
       const shared = rows.map(({ key }) => key);
-      await tx.rows(RECORD, [user, name, fingerprint, asOf, [user, ...groups, ...shared]]);
+      await recordAssertion(tx, { name, fingerprint }, { user, asOf, memberships: [...groups, ...shared] });
       for (const vgroup of shared) vgroups.add(vgroup);
     }
     if (Math.max(groups.length, vgroups.size) > MAX_GROUPS_IN_ASSERTION) {

@@ -5,7 +5,9 @@ import { parseDomain } from '#names';
 import { validate } from '#problem';
 import { Access, Caller } from '#service';
 import { signedIn } from '#service-api';
-import { knownDomain } from './domain-access.js';
+import { OwnDomain } from '../../domain/own-domain.js';
+import { RevocationLists } from '../revocation-lists/revocation-lists.js';
+import { feedReader, notPaired } from './domain-access.js';
 import { type DomainAnswer, DomainLocator } from './domain-locator.js';
 import type { KnownDomain } from './known-domains.js';
 import { topicOf } from './topic.js';
@@ -15,12 +17,20 @@ export class ExchangeController {
   constructor(
     private readonly feed: FeedLog,
     private readonly locator: DomainLocator,
+    private readonly lists: RevocationLists,
+    private readonly own: OwnDomain,
   ) {}
 
   @Get(FEDERATION_FEED_PATH)
-  @Access(knownDomain)
-  read(@Caller() domain: KnownDomain, @Query() query: unknown): Promise<FeedPage> {
-    return this.feed.read(topicOf(domain), validate(feedQuerySchema, query, 'The query'));
+  @Access(feedReader)
+  async read(@Caller() domain: KnownDomain, @Query() query: unknown): Promise<FeedPage> {
+    const asked = validate(feedQuerySchema, query, 'The query');
+    await this.lists.handOver(domain);
+    const page = await this.feed.read(topicOf(domain), asked);
+    // It learns what has been taken back. After that it is refused, so that its administrator sees the pairing is gone.
+    if (domain.trust === 'former' && !page.snapshot && page.entries.length === 0)
+      throw notPaired(domain.name, this.own.name);
+    return page;
   }
 
   @Get('/v1/domains/:name')

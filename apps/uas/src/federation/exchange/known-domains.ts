@@ -4,8 +4,11 @@ import type { DomainRef } from '#federation';
 import { OwnDomain } from '../../domain/own-domain.js';
 import { findPeer } from '../peers/peer-store.js';
 
+const MAX_FORMER_KEYS = 8;
+
 export interface KnownDomain extends DomainRef {
-  trust: 'own' | 'paired' | 'introduced';
+  /** A former domain is believed in nothing. It may only read what was left for it in the feed. */
+  trust: 'own' | 'paired' | 'introduced' | 'former';
 }
 
 @Injectable()
@@ -30,6 +33,15 @@ export class KnownDomains {
          WHERE domain = $1 AND status = 'joined' ORDER BY owner, as_of DESC
        ) AS introductions`,
       [name],
+    );
+  }
+
+  /** Who has gone by this name and been heard from, besides `current`. Descriptors are kept for good. */
+  formerlyNamed(name: string, current: readonly DomainRef[]): Promise<KnownDomain[]> {
+    return this.database.rows<KnownDomain>(
+      `SELECT name, fingerprint, descriptor -> 'services' ->> 'uas' AS url, 'former' AS trust FROM domain_descriptors
+       WHERE name = $1 AND fingerprint <> ALL ($2) ORDER BY fetched_at DESC LIMIT ${MAX_FORMER_KEYS}`,
+      [name, current.map(({ fingerprint }) => fingerprint)],
     );
   }
 }

@@ -45,7 +45,7 @@ export class SigningKeysResolver {
     @Args('immediate', {
       type: () => Boolean,
       nullable: true,
-      description: 'Retires the old keys now, as after a leak.',
+      description: 'Retires the old keys now, as after a leak, and ends what any domain issued on their word.',
     })
     immediate?: boolean | null,
   ): Promise<SigningKeyType | undefined> {

@@ -1,12 +1,16 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { recordChange } from '#audit/journal';
-import { Database } from '#database';
+import { Database, type Transaction } from '#database';
+import { type DomainRef, formatFederationEntry } from '#federation';
+import { FeedLog } from '#feed';
 import { Problem } from '#problem';
 import { Vault } from '#secrets';
 import { Jobs } from '#service';
+import { databaseNow } from '../../domain/database-clock.js';
 import { addDomainKey, KEYS_LOCK } from '../../domain/domain-keys.js';
 import { OwnDomain } from '../../domain/own-domain.js';
 import { UasConfiguration } from '../../settings/options.js';
+import { topicOf } from '../exchange/topic.js';
 import { CertificateIssuer } from '../membership-certificates/certificate-issuer.js';
 import { RevocationLists } from '../revocation-lists/revocation-lists.js';
 
@@ -26,6 +30,7 @@ export class SigningKeysService implements OnApplicationBootstrap {
     private readonly issuer: CertificateIssuer,
     private readonly lists: RevocationLists,
     private readonly configuration: UasConfiguration,
+    private readonly feed: FeedLog,
     private readonly jobs: Jobs,
   ) {}
 
@@ -45,9 +50,9 @@ export class SigningKeysService implements OnApplicationBootstrap {
     const kid = await this.database.transaction(async (tx) => {
       await tx.lock(KEYS_LOCK);
       const retiring = await tx.rows(
-        `UPDATE domain_keys SET retires_at = least(retires_at, now() + make_interval(secs => $1))
+        `UPDATE domain_keys SET retires_at = least(retires_at, now() + make_interval(secs => $1)), leaked_as_of = $2
          WHERE purpose = 'signing' AND (retires_at IS NULL OR retires_at > now()) RETURNING kid`,
-        [overlap],
+        [overlap, immediate ? await databaseNow(tx) : null],
       );
       if (!immediate && retiring.length >= MAX_SIGNING_KEYS) {
         throw new Problem(
@@ -56,6 +61,7 @@ export class SigningKeysService implements OnApplicationBootstrap {
         );
       }
       const added = await addDomainKey(tx, this.vault, this.own.name, 'signing', lead);
+      if (immediate) await this.announce(tx, added);
       await recordChange(tx, {
         actor,
         action: 'signingKey.rotate',
@@ -67,5 +73,17 @@ export class SigningKeysService implements OnApplicationBootstrap {
     await this.own.reload();
     this.database.signals.send(KEYS_CHANGED);
     return kid;
+  }
+
+  /** Every domain that has ever read the feed keeps a copy of the descriptor, and is in `domain_descriptors` itself. */
+  private async announce(tx: Transaction, kid: string): Promise<void> {
+    const met = await tx.rows<Pick<DomainRef, 'name' | 'fingerprint'>>(
+      'SELECT name, fingerprint FROM domain_descriptors',
+    );
+    const entry = formatFederationEntry({ kind: 'key', principal: `domain:${this.own.name}`, value: { kid } });
+    await this.feed.publish(
+      tx,
+      [this.own.ref, ...met].map((domain) => ({ topic: topicOf(domain), ...entry })),
+    );
   }
 }
