@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { Change, journalMigration, JournalModule } from '#audit/journal';
 import { auditTrailMigration } from '#audit/trail';
 import { directoryMigration, DomainDirectory, LeaseMetrics } from '#federation';
-import { FeedLog, feedMigration } from '#feed';
+import { FeedLog, feedMigration, steadyClockMigration } from '#feed';
 import { GraphqlApiModule } from '#graphql-api';
 import { validate } from '#problem';
 import { type RunningService, type ServiceSettings, startService } from '#service';
@@ -31,6 +31,7 @@ export type AasOptions = z.input<typeof aasOptionsSchema>;
 
 export const aasMigrations = [
   feedMigration,
+  steadyClockMigration,
   directoryMigration,
   journalMigration,
   auditTrailMigration,

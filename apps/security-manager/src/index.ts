@@ -1,6 +1,6 @@
 import { Change, checkpointsMigration, journalMigration, JournalModule } from '#audit/journal';
 import { auditTrailMigration } from '#audit/trail';
-import { FeedLog, feedMigration } from '#feed';
+import { FeedLog, feedMigration, steadyClockMigration } from '#feed';
 import { GraphqlApiModule } from '#graphql-api';
 import { validate } from '#problem';
 import { type RunningService, type ServiceSettings, startService } from '#service';
@@ -19,10 +19,12 @@ import { ledgerMigration } from './migrations/02-ledger.js';
 import { historyMigration } from './migrations/03-history.js';
 import { restoresMigration } from './migrations/04-restores.js';
 import { safekeepingMigration } from './migrations/05-safekeeping.js';
+import { sharingMigration } from './migrations/06-sharing.js';
 import { DeletionModule } from './namespaces/deletion/deletion.module.js';
 import { Namespace } from './namespaces/namespace.entity.js';
 import { NamespacesModule } from './namespaces/namespaces.module.js';
 import { ReplicasModule } from './namespaces/replicas/replicas.module.js';
+import { SharingModule } from './namespaces/sharing/sharing.module.js';
 import { securityManagerApi } from './openapi.js';
 import { RevocationModule } from './revocation/revocation.module.js';
 import {
@@ -37,6 +39,7 @@ export { securityManagerOptionsSchema, type SecurityManagerOptions };
 
 export const securityManagerMigrations = [
   feedMigration,
+  steadyClockMigration,
   journalMigration,
   auditTrailMigration,
   checkpointsMigration,
@@ -45,6 +48,7 @@ export const securityManagerMigrations = [
   historyMigration,
   restoresMigration,
   safekeepingMigration,
+  sharingMigration,
 ];
 
 /** Starts a domain's Security Manager. */
@@ -78,6 +82,7 @@ export async function startSecurityManager(
       ReportsModule,
       ReplicasModule,
       DeletionModule,
+      SharingModule,
       ReviewsModule,
       RevocationModule,
       ShareLinksModule,

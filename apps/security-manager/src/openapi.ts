@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { credentialSchema, ALL_OPERATIONS } from '#capability';
+import { ALL_OPERATIONS, issuedSchema } from '#capability';
 import { type ApiDescription, bearer, GRAPHQL_OPERATIONS, SESSION_SECURITY, unixSeconds } from '#service';
 import { credentialRequestSchema } from './issuing/credentials/credentials.controller.js';
 import { ticketRequestSchema } from './issuing/identity-tickets/identity-tickets.controller.js';
@@ -40,7 +40,7 @@ const liveLink = z.object({
   expiresAt: unixSeconds,
 });
 const enforcement: z.ZodType<Enforcement> = z.object({ pendingDcs: texts });
-const issued = { 200: { about: 'The credential. Its key is a secret.', json: credentialSchema } };
+const issued = { 200: { about: 'The credential. Its key is a secret.', json: issuedSchema } };
 const linked = { 200: { about: 'The link. Its secret is shown only now.', json: newLink } };
 const provedFor = (purpose: string): string => `\`proof\` is the proof of possession over \`${purpose} CREATED\`.`;
 

@@ -1,5 +1,5 @@
 import { auditTrailMigration } from '#audit/trail';
-import { feedMigration } from '#feed';
+import { feedMigration, steadyClockMigration } from '#feed';
 import { validate } from '#problem';
 import { problemOf, type RunningService, type ServiceSettings, startService } from '#service';
 import { AuditModule } from './audit/audit.module.js';
@@ -30,6 +30,7 @@ export { storageDcOptionsSchema, type StorageDcOptions };
 
 export const storageDcMigrations = [
   feedMigration,
+  steadyClockMigration,
   auditTrailMigration,
   accessLogMigration,
   storageDcMigration,

@@ -1,7 +1,7 @@
 import { Change, checkpointsMigration, CheckpointsModule, journalMigration, JournalModule } from '#audit/journal';
 import { auditTrailMigration } from '#audit/trail';
 import { directoryMigration, DomainDirectory, LeaseMetrics } from '#federation';
-import { FeedLog, feedMigration } from '#feed';
+import { FeedLog, feedMigration, steadyClockMigration } from '#feed';
 import { GraphqlApiModule } from '#graphql-api';
 import { validate } from '#problem';
 import { type RunningService, type ServiceSettings, startService } from '#service';
@@ -46,6 +46,7 @@ export { uasOptionsSchema, type UasOptions };
 
 export const uasMigrations = [
   feedMigration,
+  steadyClockMigration,
   directoryMigration,
   journalMigration,
   auditTrailMigration,

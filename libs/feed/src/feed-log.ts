@@ -3,6 +3,7 @@ import { Database, type Transaction } from '#database';
 import { Jobs, Pause } from '#service';
 import { type Cursor, formatCursor, parseCursor } from './cursor.js';
 import type { FeedEntry, FeedPage, FeedQuery } from './page.js';
+import { SteadyClock } from './steady-clock.js';
 
 export interface Publication extends FeedEntry {
   /** Whom it is for. A reader follows one topic. */
@@ -32,6 +33,8 @@ const TIDY_MS = 60_000;
  */
 @Injectable()
 export class FeedLog implements OnApplicationBootstrap {
+  private readonly clock = new SteadyClock();
+
   constructor(
     private readonly database: Database,
     private readonly jobs: Jobs,
@@ -134,13 +137,14 @@ export class FeedLog implements OnApplicationBootstrap {
   }
 
   private async tidy(): Promise<void> {
+    await this.clock.wind(this.database);
     await this.sequence();
     await this.database.transaction(async (tx) => {
       await tx.rows('SELECT FROM feed_state FOR UPDATE');
-      await tx.rows('DELETE FROM feed_entries WHERE expires_at < now()');
+      await tx.rows('DELETE FROM feed_entries WHERE expires_at < steady_now()');
       await tx.rows(
         `WITH forgotten AS (
-           DELETE FROM feed_entries WHERE value IS NULL AND written_at < now() - $1::interval RETURNING position
+           DELETE FROM feed_entries WHERE value IS NULL AND written_at < steady_now() - $1::interval RETURNING position
          ) UPDATE feed_state SET horizon = greatest(horizon, (SELECT max(position) FROM forgotten))`,
         [REMOVALS_KEPT],
       );

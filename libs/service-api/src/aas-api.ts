@@ -31,6 +31,8 @@ const decisionSchema = z.object({
   principals: z.array(z.string()),
   /** When the grants stop covering the rules, in Unix seconds. */
   until: z.int().optional(),
+  /** The user's domain is believed only about virtual groups, so they can prove no name. */
+  introduced: z.boolean().optional(),
 });
 export type Decision = z.infer<typeof decisionSchema>;
 
@@ -76,12 +78,28 @@ export function selectorAt(anchor: string): Selector {
   return anchor === '' ? {} : anchor.endsWith('/') ? { under: anchor } : { name: anchor };
 }
 
+const identitySchema = z.object({
+  standing: standingSchema,
+  principals: z.array(z.string()),
+  /** The namespaces in which none of that counts, in order. */
+  bannedFrom: z.array(z.string()).default([]),
+});
+export type Identity = z.infer<typeof identitySchema>;
+
 /** What may be believed of a visitor, who needs no grant. */
-export const IDENTIFY: InternalRoute<{ assertion: string }, { standing: Standing; principals: string[] }> = {
+export const IDENTIFY: InternalRoute<{ assertion: string }, Identity> = {
   service: 'aas',
   path: '/internal/v1/identifications',
   request: z.object({ assertion: z.string() }),
-  response: z.object({ standing: standingSchema, principals: z.array(z.string()) }),
+  response: identitySchema,
+};
+
+/** Why nobody could prove here to be, or be in, this principal. Null if somebody could. */
+export const CHECK_RECIPIENT: InternalRoute<{ principal: string }, { obstacle: string | null }> = {
+  service: 'aas',
+  path: '/internal/v1/recipient-checks',
+  request: z.object({ principal: z.string() }),
+  response: z.object({ obstacle: z.string().nullable() }),
 };
 
 /** Where the UAS of this, a paired or an introduced domain is. */

@@ -29,11 +29,21 @@ const reviewRequestSchema = z.object({
       namespace: z.string(),
       owners: z.array(z.string()),
       rules: z.array(ruleSchema),
+      /** When the credential ends, in Unix seconds. */
+      exp: z.int().optional(),
       /** For a preview: decides as if this grant were gone. */
       withoutGrant: z.string().optional(),
     }),
   ),
-  tickets: z.array(z.object({ standing: standingSchema, principals: z.array(z.string()) })),
+  tickets: z.array(
+    z.object({
+      standing: standingSchema,
+      principals: z.array(z.string()),
+      /** Of the link that was passed on. A ticket has none, and names the bans that its user had then. */
+      namespace: z.string().nullish(),
+      bannedFrom: z.array(z.string()).optional(),
+    }),
+  ),
 });
 export type ReviewRequest = z.infer<typeof reviewRequestSchema>;
 

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { namespaceSchema } from '#names';
-import { Problem } from '#problem';
 import type { InternalRoute } from './own-services.js';
-import { hasRole, type Role, type Session } from './session.js';
 
 const ownershipSchema = z.object({
   /** Users and local groups; `null` if there is no such namespace, or it is deleted. */
@@ -26,28 +24,3 @@ export const ERASE_POLICY: InternalRoute<{ namespace: string }, object> = {
   request: z.object({ namespace: namespaceSchema }),
   response: z.object({}),
 };
-
-const ROLES_THAT_MAY: Record<'read' | 'manage', Role[]> = {
-  read: ['administrator', 'auditor'],
-  manage: ['administrator'],
-};
-export type NamespaceRight = keyof typeof ROLES_THAT_MAY;
-
-/** Whether a user may read, or manage, the settings and grants of a namespace with these owners. */
-export function hasNamespaceRight(session: Session, right: NamespaceRight, owners: readonly string[]): boolean {
-  const owns = owners.some((owner) => owner === session.user || session.groups.includes(owner));
-  return owns || hasRole(session, ...ROLES_THAT_MAY[right]);
-}
-
-/** Only those who could list a namespace anyway are told that it does not exist. */
-export function requireNamespaceRight(
-  session: Session,
-  right: NamespaceRight,
-  namespace: string,
-  owners: readonly string[] | null,
-): void {
-  if (!hasNamespaceRight(session, right, owners ?? [])) {
-    throw new Problem('forbidden', `${session.user} may not ${right} ${namespace}. Ask its owner or an administrator.`);
-  }
-  if (!owners) throw new Problem('not_found', `There is no namespace ${namespace}. Check the name, or create it.`);
-}

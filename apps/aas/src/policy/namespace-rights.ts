@@ -2,14 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { canonicalNamespace, lowerAscii } from '#names';
 import { Problem } from '#problem';
 import { ServiceSettings } from '#service';
-import {
-  hasRole,
-  type NamespaceRight,
-  OwnServices,
-  READ_OWNERS,
-  requireNamespaceRight,
-  type Session,
-} from '#service-api';
+import { type NamespaceRight, OwnServices, READ_OWNERS, requireNamespaceRight, type Session } from '#service-api';
 import { Bans } from './bans/bans.js';
 
 /** Who may read and change a namespace's policy. */
@@ -32,21 +25,20 @@ export class NamespaceRights {
 
   /** Gives the namespace's full name. */
   async authorize(session: Session, right: NamespaceRight, text: string): Promise<string> {
+    return (await this.require(session, right, text)).namespace;
+  }
+
+  async require(
+    session: Session,
+    right: NamespaceRight,
+    text: string,
+  ): Promise<{ namespace: string; owners: string[] }> {
     const namespace = this.fullName(text);
     const { owners, deleted } = await this.services.call(READ_OWNERS, { namespace });
-    requireNamespaceRight(session, right, namespace, deleted?.owners ?? owners);
+    const isBanned = async (): Promise<boolean> =>
+      (await this.bans.find({ subject: session.user, domain: this.settings.domain }, namespace)) !== undefined;
+    await requireNamespaceRight(session, right, namespace, deleted?.owners ?? owners, isBanned);
     if (deleted) throw new Problem('not_found', deleted.detail);
-    // Otherwise a banned owner could lift the ban, or make the namespace public.
-    if (
-      right === 'manage' &&
-      !hasRole(session, 'administrator') &&
-      (await this.bans.find({ subject: session.user, domain: this.settings.domain }, namespace))
-    ) {
-      throw new Problem(
-        'forbidden',
-        `${session.user} is banned from ${namespace}, and may not manage it. Ask an administrator.`,
-      );
-    }
-    return namespace;
+    return { namespace, owners: owners ?? [] };
   }
 }

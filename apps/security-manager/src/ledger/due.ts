@@ -26,7 +26,7 @@ export async function markDue(tx: Transaction, scopes: readonly ReviewScope[] | 
   await lockLedger(tx, 'exclusive');
   await tx.rows(
     `UPDATE credentials SET reviews_due = reviews_due + 1
-     WHERE revoked_at IS NULL AND expires_at > now() AND (${ABOUT_USERS} OR namespace = ANY ($5) OR grants && $6::uuid[])`,
+     WHERE revoked_at IS NULL AND expires_at > steady_now() AND (${ABOUT_USERS} OR namespace = ANY ($5) OR grants && $6::uuid[])`,
     [...values, ids('namespace'), ids('grant')],
   );
   await tx.rows(`UPDATE attestations SET reviews_due = reviews_due + 1 WHERE ${ABOUT_USERS}`, values);

@@ -130,7 +130,7 @@ export class Revoker {
   ): Promise<void> {
     await tx.rows(
       `UPDATE credentials SET revoked_at = now(), revoked_by = $1, revocation_reason = $2, reviews_due = 0
-       WHERE namespace = $3 AND revoked_at IS NULL AND expires_at > now() AND ${test}`,
+       WHERE namespace = $3 AND revoked_at IS NULL AND expires_at > steady_now() AND ${test}`,
       [actor, reason, namespace, value],
     );
   }

@@ -7,7 +7,7 @@ import { isProblem, Problem } from '#problem';
 import { ServiceSettings } from '#service';
 import {
   FIND_MISSING_PRINCIPALS,
-  hasNamespaceRight,
+  hasRightByRole,
   hasRole,
   type NamespaceRight,
   OwnServices,
@@ -31,6 +31,14 @@ export interface NewNamespace {
 }
 
 export type Which = 'live' | 'or deleted';
+
+/** While the AAS is down and cannot say who is banned, owners can still read and revoke. */
+type Purpose = NamespaceRight | 'revoke';
+
+/** For a transaction that holds the row: its owners may have changed since `require`, which has looked at the bans. */
+export function requireStillManager(session: Session, { name, owners }: Namespace): Promise<void> {
+  return requireNamespaceRight(session, 'manage', name, owners, () => Promise.resolve(false));
+}
 
 const NEW_TRASH_DAYS = 30;
 export const MAX_OWNERS = 100;
@@ -59,10 +67,13 @@ export class NamespacesService {
   }
 
   /** Only those who have the right are told that it is deleted. */
-  async require(session: Session, right: NamespaceRight, text: string, which: Which = 'live'): Promise<Namespace> {
+  async require(session: Session, purpose: Purpose, text: string, which: Which = 'live'): Promise<Namespace> {
     const name = this.fullName(text);
     const found = await this.find(name, 'or deleted');
-    requireNamespaceRight(session, right, name, found?.owners ?? null);
+    const right = purpose === 'read' ? 'read' : 'manage';
+    await requireNamespaceRight(session, right, name, found?.owners ?? null, () =>
+      this.isBanned(session, name, purpose),
+    );
     if (!found) throw new Error('A right was found to a namespace that does not exist.');
     if (found.deletedAt && which === 'live') throw new Problem('not_found', describeDeletion(name, found));
     return found;
@@ -73,16 +84,15 @@ export class NamespacesService {
     return this.require(session, 'read', text, which);
   }
 
-  /** An administrator, or an owner who is not banned. One who is could otherwise name an owner to lift the ban. */
-  async requireManager(session: Session, namespace: string, which?: Which): Promise<void> {
-    await this.require(session, 'manage', namespace, which);
-    if (hasRole(session, 'administrator')) return;
-    const { bans } = await this.services.call(READ_REACH, { principal: session.user, namespace });
-    if (bans.some((ban) => (ban.namespace ?? namespace) === namespace))
-      throw new Problem(
-        'forbidden',
-        `${session.user} is banned from ${namespace}, and may not manage it. Ask an administrator.`,
-      );
+  /** Whether `require` would let them. */
+  may(session: Session, purpose: Purpose, text: string): Promise<boolean> {
+    return this.require(session, purpose, text, 'or deleted').then(
+      () => true,
+      (error: unknown) => {
+        if (isProblem(error, 'forbidden', 'not_found')) return false;
+        throw error;
+      },
+    );
   }
 
   list(session: Session, args: SearchArgs, which: Which): Promise<Page<Namespace>> {
@@ -102,8 +112,8 @@ export class NamespacesService {
   /** Which part of the ledger a user sees: everyone's entries where they may read, and otherwise their own. */
   async ledgerView(session: Session, text?: string | null): Promise<{ namespace?: string; subject?: string }> {
     const namespace = text == null ? undefined : this.fullName(text);
-    const found = namespace === undefined ? null : await this.find(namespace, 'or deleted');
-    const seesAll = hasNamespaceRight(session, 'read', found?.owners ?? []);
+    const seesAll =
+      hasRightByRole(session, 'read') || (namespace !== undefined && (await this.may(session, 'read', namespace)));
     return { ...(namespace && { namespace }), ...(!seesAll && { subject: session.user }) };
   }
 
@@ -143,7 +153,7 @@ export class NamespacesService {
   async setOwners(session: Session, text: string, given: string[]): Promise<Namespace> {
     const name = this.fullName(text);
     // Checked first, so that a stranger cannot learn which users exist, and again under the row's lock.
-    await this.requireManager(session, name);
+    await this.require(session, 'manage', name);
     const owners = await this.readOwners(given);
     const changed = await this.database.transaction(async (tx) => {
       await markDue(tx, [{ kind: 'namespace', id: name }]);
@@ -152,7 +162,7 @@ export class NamespacesService {
         withDeleted: true,
         lock: { mode: 'for_no_key_update' },
       });
-      requireNamespaceRight(session, 'manage', name, namespace.owners);
+      await requireStillManager(session, namespace);
       await tx.manager.update(Namespace, { name }, { owners });
       const details = { owners, before: namespace.owners };
       await recordChange(tx, { actor: session.user, action: 'namespace.setOwners', target: name, details });
@@ -164,6 +174,16 @@ export class NamespacesService {
     });
     await this.processes.pendingFor([name]);
     return changed;
+  }
+
+  private async isBanned({ user }: Session, namespace: string, purpose: Purpose): Promise<boolean> {
+    try {
+      const { bans } = await this.services.call(READ_REACH, { principal: user, namespace });
+      return bans.some((ban) => (ban.namespace ?? namespace) === namespace);
+    } catch (error) {
+      if (purpose === 'manage' || !isProblem(error, 'unavailable')) throw error;
+      return false;
+    }
   }
 
   private async readOwners(given: readonly string[]): Promise<string[]> {

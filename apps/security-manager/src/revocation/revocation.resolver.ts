@@ -40,18 +40,16 @@ export class RevocationResolver {
 
   @Mutation(() => Revocation, {
     description:
-      "Shuts every credential issued until now out of one object. For the namespace's owners and administrators.",
+      "Shuts every credential issued until now out of one object, or a folder and all in it. For the namespace's owners and administrators.",
   })
   @Access(signedIn)
   revokeObject(
     @Caller() session: Session,
     @Args('namespace', { type: () => String, description: 'The namespace, short or in full.' }) namespace: string,
-    @Args('object', { type: () => String, description: "The object's name." }) object: string,
+    @Args('object', { type: () => String, description: "The object's name, or the folder's with its final `/`." })
+    object: string,
   ): Promise<Revocation> {
-    const name = parseObjectName(object);
-    return this.service.inNamespace(session, namespace, (tx, found) =>
-      this.revoker.raiseFloor(tx, session.user, found, 'object', name),
-    );
+    return this.service.atPath(session, namespace, parseObjectName(object));
   }
 
   @Mutation(() => Revocation, {

@@ -2,8 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { handlesOf, parseChain } from '#capability';
 import { Database, Transaction } from '#database';
 import { unixNow } from '#federation';
+import { isFolder } from '#names';
 import { Problem } from '#problem';
-import { hasNamespaceRight, hasRole, IDENTIFY, OwnServices, type Session, type Standing } from '#service-api';
+import { hasRole, IDENTIFY, OwnServices, type Session, type Standing } from '#service-api';
 import { Holders, type Possession } from '../issuing/links/holders.js';
 import { findShareLink } from '../issuing/share-links/share-link-store.js';
 import { lockLedger } from '../ledger/due.js';
@@ -11,7 +12,9 @@ import { checkRoomUnder, findLink, type KnownLink } from '../ledger/link-store.j
 import { LONGEST_CREDENTIAL_SECONDS, Revoker } from '../ledger/revoker.js';
 import { NamespacesService } from '../namespaces/namespaces.service.js';
 import { DcProcesses } from '../storage/dcs/dc-processes.js';
+import { dcsOf } from '../storage/placement/bulletin.js';
 import { describeDeletion } from '../storage/placement/deletion.js';
+import { dcsOfEarlierRelease } from '../storage/placement/placed.js';
 
 export interface Enforcement {
   pendingDcs: string[];
@@ -69,9 +72,8 @@ export class RevocationService {
 
   async bySession(session: Session, name: LinkName): Promise<Enforcement> {
     const link = await this.resolve(name);
-    const owners = link && (await this.namespaces.find(link.namespace, 'or deleted'))?.owners;
-    if (!link || !owners) throw notYours();
-    const manages = hasNamespaceRight(session, 'manage', owners);
+    if (!link || !(await this.namespaces.find(link.namespace, 'or deleted'))) throw notYours();
+    const manages = await this.namespaces.may(session, 'revoke', link.namespace);
     if (!manages && link.standing?.subject !== session.user && !(await this.passedOn(link, session.user)))
       throw notYours();
     return this.revoke(
@@ -89,11 +91,21 @@ export class RevocationService {
     work: (tx: Transaction, namespace: string) => Promise<void>,
   ): Promise<Enforcement> {
     // Also in a grace period, so that what has leaked does not come back with the namespace.
-    const found = await this.namespaces.require(session, 'manage', text, 'or deleted');
+    const found = await this.namespaces.require(session, 'revoke', text, 'or deleted');
     const namespace = found.name;
     if (found.erasedAt) throw new Problem('not_found', describeDeletion(namespace, found));
     await this.database.transaction((tx) => work(tx, namespace));
     return this.processes.pendingFor([namespace]);
+  }
+
+  async atPath(session: Session, text: string, path: string): Promise<Enforcement> {
+    const { pendingDcs } = await this.inNamespace(session, text, (tx, namespace) =>
+      this.revoker.raiseFloor(tx, session.user, namespace, 'object', path),
+    );
+    if (!isFolder(path)) return { pendingDcs };
+    // Release 1 takes it to be about the folder's own marker, so such a DC enforces it only once it is upgraded.
+    const dcs = await dcsOf(this.database, [this.namespaces.fullName(text)]);
+    return { pendingDcs: [...new Set([...pendingDcs, ...(await dcsOfEarlierRelease(this.database, dcs))])].sort() };
   }
 
   /** In every namespace, and the user's identity tickets too. For administrators, and for users about themselves. */
@@ -107,7 +119,7 @@ export class RevocationService {
     await this.database.transaction(async (tx) => {
       await lockLedger(tx, 'exclusive');
       const held = await tx.rows<{ namespace: string }>(
-        'SELECT DISTINCT namespace FROM credentials WHERE subject = $1 AND expires_at > now() AND revoked_at IS NULL',
+        'SELECT DISTINCT namespace FROM credentials WHERE subject = $1 AND expires_at > steady_now() AND revoked_at IS NULL',
         [subject],
       );
       for (const { namespace } of held) await this.revoker.raiseFloor(tx, session.user, namespace, 'subject', subject);

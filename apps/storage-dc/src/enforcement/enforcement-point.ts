@@ -136,7 +136,7 @@ export class EnforcementPoint {
         namespace,
         now,
         revocations: bulletin,
-        identities: ticket && this.tickets.principalsOf(ticket),
+        identities: ticket && this.tickets.principalsOf(ticket, namespace),
         withholds: files.length > 0 ? (object) => files.some((file) => isNamesake(object, file)) : undefined,
       });
     }

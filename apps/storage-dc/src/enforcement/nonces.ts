@@ -19,7 +19,7 @@ export class Nonces implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     this.jobs.every('forget nonces', TIDY_MS, () =>
-      this.database.rows('DELETE FROM nonces WHERE expires_at < now() - $1::interval', [KEPT_AFTER_EXPIRY]),
+      this.database.rows('DELETE FROM nonces WHERE expires_at < steady_now() - $1::interval', [KEPT_AFTER_EXPIRY]),
     );
   }
 

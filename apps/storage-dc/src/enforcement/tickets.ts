@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { CLOCK_TOLERANCE_SECONDS, refuse, unixNow, unsafeReadStatement, verifyStatement } from '#federation';
-import { IDENTITY_TICKET, type TicketClaims } from '#service-api';
+import { IDENTITY_TICKET, principalsIn, type TicketClaims } from '#service-api';
 import { Bulletin } from '../control/bulletin/bulletin.js';
 import { DcIdentity } from '../control/enrolment/enrolment.js';
 
@@ -21,9 +21,9 @@ export class Tickets {
     return claims;
   }
 
-  principalsOf(claims: TicketClaims): readonly string[] {
+  principalsOf(claims: TicketClaims, namespace: string): readonly string[] {
     if (this.bulletin.get('revoked-ticket', claims.jti)) throw refuse(IDENTITY_TICKET, 'has been revoked');
-    return claims.principals;
+    return principalsIn(claims, namespace);
   }
 
   private async verifyAfresh(ticket: string): Promise<TicketClaims> {

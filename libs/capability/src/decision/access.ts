@@ -143,7 +143,7 @@ export class Access {
 
   /** Whether all that is in a folder is covered, now and later. */
   coversFolder(operation: Operation, folder: string): boolean {
-    return this.#scope.coversFolder(operation, folder);
+    return !this.#isRevoked(folderPrefix(folder)) && this.#scope.coversFolder(operation, folder);
   }
 
   /** What to throw when there is no such object: 404, or the very refusal that an object out of scope gets. */
@@ -158,6 +158,7 @@ export class Access {
 
   /** Allows a scan of the names that start with `prefix`, if any could be listed. Filter its rows with `mayList`. */
   authorizeListing(prefix: string): Authorized<'list'> {
+    this.#checkFloor(prefix.slice(0, prefix.lastIndexOf('/') + 1));
     if (this.listingRanges(prefix).length === 0) throw outOfScope('list', prefix);
     return this.#yes('list', prefix);
   }

@@ -8,6 +8,7 @@ import type { KeyLookup, VerifiedChain } from './verifier.js';
 export interface Revocations extends KeyLookup {
   isRevoked(handle: string): boolean;
   namespaceFloor(namespace: string): number;
+  /** The highest of the object's own and those of the folders above it. */
   objectFloor(namespace: string, name: string): number;
   subjectFloor(namespace: string, subject: string): number;
 }

@@ -1,4 +1,4 @@
-import { type Credential, credentialSchema, type Method, type Rule } from '#capability';
+import { type Credential, issuedSchema, type Method, type Rule, type SharingRules } from '#capability';
 import { parseNamespace } from '#names';
 import type { HomeDomain } from './home-domain.js';
 import type { Transport } from './transport.js';
@@ -24,13 +24,10 @@ export async function issue(
   transport: Transport,
   home: HomeDomain,
   request: CredentialRequest,
-): Promise<Held & { securityManager: string }> {
+): Promise<Held & { securityManager: string; sharing?: SharingRules }> {
   const { domain } = parseNamespace(request.namespace);
   const { url, ca } = await home.securityManagerOf(domain);
   const body = { ...request, assertion: await home.assertion(domain) };
-  return {
-    credential: await transport.json({ url: `${url}/v1/credentials`, body, ca }, credentialSchema),
-    ca,
-    securityManager: url,
-  };
+  const { sharing, ...credential } = await transport.json({ url: `${url}/v1/credentials`, body, ca }, issuedSchema);
+  return { credential, ca, securityManager: url, sharing };
 }

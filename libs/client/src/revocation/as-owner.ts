@@ -15,7 +15,7 @@ function ownNamespace(client: Client, namespace: string): string {
   );
 }
 
-/** Shuts every credential issued until now out of one object. */
+/** Shuts every credential issued until now out of one object, or out of a `folder/` and all in it. */
 export async function revokeObject(client: Client, remote: Remote): Promise<Revocation> {
   const { namespace, name } = objectPath(remote);
   return revokeAtHome(client, 'revokeObject', {

@@ -1,10 +1,10 @@
-import { inspect, narrowRules, type Rule, ruleSchema } from '#capability';
+import { inspect, narrowRules, objectionToDelegating, objectionToLink, type Rule, ruleSchema } from '#capability';
 import { canonicalPrincipal, isFolder, quote } from '#names';
 import { Problem, validate } from '#problem';
 import { Client, CORE } from '../client.js';
+import { type CredentialRequest, issue } from '../core/issuance.js';
 import { callAsHolder } from '../core/possession.js';
 import { type CredentialFile, delegate } from '../credentials/credential-file.js';
-import { getCredential } from '../credentials/get-credential.js';
 import { formatRemote, parseRemote, type Remote, type RemotePath } from '../remote-path.js';
 import { type ShareLink, shareLinkSchema } from './share-link.js';
 import { sharedName } from './shared-path.js';
@@ -16,7 +16,7 @@ export interface ShareOptions {
   to?: string;
   /** Lets `to` pass it on. */
   reshare?: boolean;
-  /** In seconds. Seven days, unless given. */
+  /** In seconds. Unless given, seven days, or as long as the namespace allows. */
   ttl?: number;
   /** Only the names in a folder that this RE2 expression matches in. */
   pattern?: string;
@@ -48,12 +48,33 @@ function requireAllowed({ chain }: CredentialFile, path: RemotePath, rule: Rule)
   );
 }
 
+/** The credential that the link is delegated from, and the link's life. */
+async function parentOf(
+  client: Client,
+  request: CredentialRequest,
+  { to, ttl: asked }: ShareOptions,
+): Promise<{ parent: CredentialFile; ttl: number }> {
+  const core = client[CORE];
+  const wanted = asked ?? DEFAULT_TTL_SECONDS;
+  if (core.given) return { parent: core.given, ttl: wanted };
+  const { credential, securityManager, sharing } = await issue(core.transport, core.home(), {
+    ...request,
+    ttl: wanted,
+  });
+  const ttl = asked ?? Math.min(wanted, sharing?.linkSeconds || Infinity);
+  const objection =
+    (sharing && objectionToLink(sharing, request.namespace, { named: to !== undefined, seconds: ttl })) ??
+    (inspect(credential.chain).delegable ? undefined : objectionToDelegating(request.namespace));
+  if (objection !== undefined) throw new Problem('forbidden', objection);
+  return { parent: { ...credential, securityManager }, ttl };
+}
+
 /**
  * Makes a link to a file or a folder. It is delegated from the client's credential if it was given one. Otherwise it rests
  * on a new one for just what is shared, so that the loss of an unrelated grant does not end it.
  */
 export async function createShareLink(client: Client, remote: Remote, options: ShareOptions = {}): Promise<ShareLink> {
-  const { access = 'download', to, reshare = false, ttl = DEFAULT_TTL_SECONDS } = options;
+  const { access = 'download', to, reshare = false } = options;
   const identity = to === undefined ? undefined : canonicalPrincipal(to);
   if (reshare && identity === undefined) {
     throw new Problem(
@@ -65,7 +86,7 @@ export async function createShareLink(client: Client, remote: Remote, options: S
   const name = await sharedName(client, path, access !== 'download');
   const rule = ruleFor(name, options);
   const terms = { rules: [rule], methods: ['bearer' as const] };
-  const parent = client[CORE].given ?? (await getCredential(client, { namespace: path.namespace, ttl, ...terms }));
+  const { parent, ttl } = await parentOf(client, { namespace: path.namespace, ...terms }, options);
   requireAllowed(parent, path, rule);
 
   const now = Math.floor(Date.now() / 1000);

@@ -247,3 +247,13 @@ describe('the AAS as a decision point', () => {
     expect((await post('evaluations', { ...base, evaluations: Array(101).fill({}) })).status).toBe(400);
   });
 });
+
+test('a credential that lasts longer than a new decision point allows is revoked, though the point says yes', async () => {
+  await south.addNamespace('shortened');
+  await south.grant('shortened', 'user:member@south.example', ['read']);
+  const mint = (ttl) => south.credential('member', south, 'shortened', { ...READ_A, ttl });
+  const held = [await mint(86_400), await mint(100)];
+  await setPoint({ namespace: 'shortened', url: pointUrl, credentialSeconds: 120 });
+  const url = south.dataUrl('shortened', 'a.txt');
+  expect(await Promise.all(held.map((one) => attempt(url, one)))).toEqual(['revoked', 'not_found']);
+});

@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { ALL_OPERATIONS } from '#capability';
 import { isProblem, validate } from '#problem';
 import { ServiceSettings } from '#service';
-import { OwnServices, READ_OWNERS, requireNamespaceRight, type Session } from '#service-api';
+import type { Session } from '#service-api';
+import { NamespaceRights } from '../../policy/namespace-rights.js';
 import type { Belief } from '../../trust/trust.js';
 import { Decider } from '../credentials/decider.js';
 import { DecisionMetrics } from '../credentials/decision-metrics.js';
@@ -26,7 +27,7 @@ export class Evaluator {
     private readonly decider: Decider,
     private readonly metrics: DecisionMetrics,
     private readonly external: ExternalDecisions,
-    private readonly services: OwnServices,
+    private readonly rights: NamespaceRights,
     private readonly settings: ServiceSettings,
   ) {}
 
@@ -37,7 +38,7 @@ export class Evaluator {
     const admitted: Evaluate[] = [];
     for (const { subject, action, resource, context } of evaluations) {
       const { namespace, name } = splitResourceId(resource.id, this.settings.domain);
-      const owners = ownersOf.get(namespace) ?? (await this.authorize(session, namespace));
+      const owners = ownersOf.get(namespace) ?? (await this.rights.require(session, 'read', namespace)).owners;
       ownersOf.set(namespace, owners);
       const check = async (): Promise<void> => {
         const asked = {
@@ -56,12 +57,6 @@ export class Evaluator {
       );
     }
     return admitted;
-  }
-
-  private async authorize(session: Session, namespace: string): Promise<string[]> {
-    const { owners } = await this.services.call(READ_OWNERS, { namespace });
-    requireNamespaceRight(session, 'read', namespace, owners);
-    return owners ?? [];
   }
 }
 

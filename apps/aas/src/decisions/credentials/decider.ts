@@ -1,14 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { ALL_OPERATIONS, LIMITS, narrowRules, OPERATIONS, type Rule, withUndo } from '#capability';
+import {
+  ALL_OPERATIONS,
+  GRANTABLE_OPERATIONS,
+  LIMITS,
+  narrowRules,
+  OPERATIONS,
+  type Rule,
+  withGuards,
+  withUndo,
+} from '#capability';
 import { Database } from '#database';
 import { isProblem, Problem } from '#problem';
 import type { Decision } from '#service-api';
 import { Bans } from '../../policy/bans/bans.js';
-import type { Belief } from '../../trust/trust.js';
 import { groundsOf, namesUndo } from '../../policy/grants/grounds.js';
+import type { Belief } from '../../trust/trust.js';
 import { ExternalDecisions } from '../decision-points/external-decisions.js';
 import { coveredUntil } from './covered-until.js';
-import { overlappingGrants, tooManyRules } from './overlapping-grants.js';
+import { type GrantedRule, overlappingGrants, tooManyRules } from './overlapping-grants.js';
 
 const MAX_DOUBTS_SHOWN = 5;
 
@@ -44,8 +53,8 @@ export class Decider {
   ): Promise<Decision> {
     await this.bans.check(belief.standing, namespace);
     const decision = await this.decideUncapped(belief, namespace, owners, requested, withoutGrant);
-    const { until } = belief;
-    return until === undefined ? decision : { ...decision, until: Math.min(until, decision.until ?? until) };
+    const { until, introduced } = belief;
+    return { ...decision, introduced, ...(until !== undefined && { until: Math.min(until, decision.until ?? until) }) };
   }
 
   private async decideUncapped(
@@ -64,14 +73,14 @@ export class Decider {
       throw isProblem(error, 'not_granted') ? notGranted(belief, namespace) : error;
     });
     if (external) return external;
-    const grants = await overlappingGrants(
-      this.database,
-      namespace,
-      [...principals, 'public'],
-      requested.map(groundsOf),
-      withoutGrant,
-    );
-    const { rules, exact } = narrowRules(namesUndo(requested) ? withUndo(grants) : grants, requested);
+    const grantsFor = (wanted: Rule[]): Promise<GrantedRule[]> =>
+      overlappingGrants(this.database, namespace, [...principals, 'public'], wanted, withoutGrant);
+    const grants = await grantsFor(requested.map(groundsOf));
+    const { rules: asked, exact } = narrowRules(namesUndo(requested) ? withUndo(grants) : grants, requested);
+    const relabelled = asked
+      .filter(({ ops }) => ops.includes('updateMetadata'))
+      .map(({ objects: { name, under } = {} }) => ({ ops: [...GRANTABLE_OPERATIONS], objects: { name, under } }));
+    const rules = relabelled.length > 0 ? withGuards(asked, await grantsFor(relabelled)) : asked;
     if (rules.length === 0) throw notGranted(belief, namespace);
     if (rules.length > LIMITS.rulesPerLink) throw tooManyRules();
     const all = (field: 'id' | 'principal'): string[] => [...new Set(grants.map((grant) => grant[field]))];

@@ -7,8 +7,9 @@ import { canonicalNamespace, lowerAscii, serviceUrlSchema } from '#names';
 import { Outbound } from '#outbound';
 import { Problem, validate } from '#problem';
 import { ServiceSettings } from '#service';
-import { type NamespaceRight, OwnServices, READ_OWNERS, requireNamespaceRight, type Session } from '#service-api';
+import type { Session } from '#service-api';
 import { Reviews } from '../../feed/reviews.js';
+import { NamespaceRights } from '../../policy/namespace-rights.js';
 import { DecisionPointStore, type PointSettings } from './decision-point-store.js';
 
 const settingsSchema = z.object({
@@ -39,18 +40,17 @@ export class DecisionPointsService {
     private readonly database: Database,
     private readonly store: DecisionPointStore,
     private readonly reviews: Reviews,
-    private readonly services: OwnServices,
+    private readonly rights: NamespaceRights,
     private readonly outbound: Outbound,
-    private readonly settings: ServiceSettings,
   ) {}
 
   async find(session: Session, name: string): Promise<ShownDecisionPoint | null> {
-    const point = await this.store.find(await this.authorize(session, 'read', name));
+    const point = await this.store.find(await this.rights.authorize(session, 'read', name));
     return point ? shown(point) : null;
   }
 
   async set(session: Session, input: NewDecisionPoint): Promise<ShownDecisionPoint> {
-    const namespace = await this.authorize(session, 'manage', input.namespace);
+    const namespace = await this.rights.authorize(session, 'manage', input.namespace);
     const { token, resourceName, ...fields } = validate(settingsSchema, input, 'The decision point');
     // An address that could never be called is refused now, before the review takes anything away.
     this.outbound.dispatcherFor(fields);
@@ -60,7 +60,7 @@ export class DecisionPointsService {
   }
 
   async remove(session: Session, name: string): Promise<ShownDecisionPoint> {
-    const namespace = await this.authorize(session, 'manage', name);
+    const namespace = await this.rights.authorize(session, 'manage', name);
     const point = await this.store.find(namespace);
     if (!point) throw new Problem('not_found', `${namespace} has no decision point. Its grants decide already.`);
     await this.change(session, 'decisionPoint.remove', point, (tx) => this.store.remove(tx, namespace));
@@ -79,11 +79,5 @@ export class DecisionPointsService {
       await this.reviews.request(tx, [{ kind: 'namespace', id: point.namespace }]);
     });
     await this.reviews.settle();
-  }
-
-  private async authorize(session: Session, right: NamespaceRight, text: string): Promise<string> {
-    const namespace = canonicalNamespace(lowerAscii(text), this.settings.domain);
-    requireNamespaceRight(session, right, namespace, (await this.services.call(READ_OWNERS, { namespace })).owners);
-    return namespace;
   }
 }

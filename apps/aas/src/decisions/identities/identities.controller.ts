@@ -2,11 +2,12 @@ import { Body, Controller, HttpCode, Post } from '@nestjs/common';
 import { Database } from '#database';
 import { Problem, validate } from '#problem';
 import { Access } from '#service';
-import { fromService, IDENTIFY, LOCATE_DOMAIN, type Standing } from '#service-api';
+import { fromService, IDENTIFY, LOCATE_DOMAIN, CHECK_RECIPIENT, type Identity } from '#service-api';
 import { type FollowedDomain, followedDomains } from '../../trust/domains/peer-store.js';
 import { TrustFeeds } from '../../trust/domains/trust-feeds.js';
 import { Trust } from '../../trust/trust.js';
 import { Identities } from './identities.js';
+import { Recipients } from './recipients.js';
 
 @Controller()
 export class IdentitiesController {
@@ -15,14 +16,23 @@ export class IdentitiesController {
     private readonly trust: Trust,
     private readonly feeds: TrustFeeds,
     private readonly identities: Identities,
+    private readonly recipients: Recipients,
   ) {}
 
   @Post(IDENTIFY.path)
   @HttpCode(200)
   @Access(fromService('securityManager'))
-  async identify(@Body() body: unknown): Promise<{ standing: Standing; principals: string[] }> {
+  async identify(@Body() body: unknown): Promise<Identity> {
     const belief = await this.trust.believeAssertion(validate(IDENTIFY.request, body, 'The request').assertion);
-    return { standing: belief.standing, principals: await this.identities.provedBy(belief) };
+    return this.identities.provedBy(belief);
+  }
+
+  @Post(CHECK_RECIPIENT.path)
+  @HttpCode(200)
+  @Access(fromService('securityManager'))
+  async checkRecipient(@Body() body: unknown): Promise<{ obstacle: string | null }> {
+    const { principal } = validate(CHECK_RECIPIENT.request, body, 'The request');
+    return { obstacle: await this.recipients.obstacleTo(principal) };
   }
 
   @Post(LOCATE_DOMAIN.path)

@@ -17,7 +17,7 @@ export class Reviewer {
     private readonly identities: Identities,
   ) {}
 
-  async credential({ standing, namespace, owners, rules, withoutGrant }: Issued): Promise<Verdict> {
+  async credential({ standing, namespace, owners, rules, exp = 0, withoutGrant }: Issued): Promise<Verdict> {
     const belief = await this.trust.believe(standing);
     if (belief.gone) return { outcome: 'uncovered', reason: `${standing.domain} has withdrawn ${standing.subject}.` };
     try {
@@ -33,6 +33,10 @@ export class Reviewer {
       ) {
         return { outcome: 'uncovered', reason: 'Part of what it allows is no longer granted.' };
       }
+      // The end of a grant asks for a review by itself. Of a decision point and an outside issuer, nothing more is heard.
+      const ends = [belief.until, ...decisions.filter(({ grants }) => grants.length === 0).map(({ until }) => until)];
+      if (ends.some((end) => end !== undefined && end < exp))
+        return { outcome: 'uncovered', reason: 'It lasts longer than its decision point or issuer now allows.' };
       const all = (field: 'grants' | 'principals'): string[] => [
         ...new Set(decisions.flatMap((decision) => decision[field])),
       ];
@@ -44,10 +48,12 @@ export class Reviewer {
     }
   }
 
-  async ticket({ standing, principals }: ReviewRequest['tickets'][number]): Promise<boolean> {
+  async ticket({ standing, principals, namespace, bannedFrom }: ReviewRequest['tickets'][number]): Promise<boolean> {
     try {
       const proved = await this.identities.provedBy(await this.trust.believe(standing));
-      return principals.every((principal) => proved.includes(principal));
+      if (!principals.every((principal) => proved.principals.includes(principal))) return false;
+      if (namespace != null) return !proved.bannedFrom.includes(namespace);
+      return bannedFrom === undefined || bannedFrom.join() === proved.bannedFrom.join();
     } catch (error) {
       if (isProblem(error, 'not_granted')) return false;
       throw error;

@@ -6,7 +6,7 @@ import { type Page, paginate, SearchArgs } from '#graphql-api';
 import { formatPrincipal, quote } from '#names';
 import { Problem, validate } from '#problem';
 import { ServiceSettings } from '#service';
-import { hasNamespaceRight, type NamespaceRight, type Session } from '#service-api';
+import { hasRightByRole, type NamespaceRight, type ReviewScope, type Session } from '#service-api';
 import { Reviews } from '../../feed/reviews.js';
 import { Grantees } from '../grants/grantees.js';
 import { NamespaceRights } from '../namespace-rights.js';
@@ -30,6 +30,12 @@ const reasonSchema = z
 
 function changeOf(actor: string, action: string, { id, namespace, principal, reason }: Ban): NewChange {
   return { actor, action, target: namespace ?? principal, details: { id, principal, reason } };
+}
+
+function scopeOf({ principal }: Ban): ReviewScope {
+  return principal.startsWith('user:')
+    ? { kind: 'subject', id: principal }
+    : { kind: 'domain', id: principal.slice('domain:'.length) };
 }
 
 @Injectable()
@@ -69,9 +75,7 @@ export class BansService {
       if (!made) throw new Problem('already_exists', `${principal} has this ban already. List the bans to see it.`);
       const saved = await tx.manager.findOneByOrFail(Ban, made);
       await recordChange(tx, changeOf(session.user, 'ban.create', saved));
-      await this.reviews.request(tx, [
-        banned.kind === 'user' ? { kind: 'subject', id: principal } : { kind: 'domain', id: banned.domain },
-      ]);
+      await this.reviews.request(tx, [scopeOf(saved)]);
       return saved;
     });
     return Object.assign(ban, { pendingDcs: await this.reviews.settle() });
@@ -82,17 +86,20 @@ export class BansService {
     const ban = z.uuid().safeParse(id).success ? await this.database.manager.findOneBy(Ban, { id }) : null;
     if (!ban) throw missing;
     await this.authorize(session, 'manage', ban.namespace);
-    return this.database.transaction(async (tx) => {
+    await this.database.transaction(async (tx) => {
       if (!(await tx.row('DELETE FROM bans WHERE id = $1 RETURNING 1', [ban.id]))) throw missing;
       await recordChange(tx, changeOf(session.user, 'ban.delete', ban));
-      return ban;
+      // Their identity tickets name the ban.
+      await this.reviews.request(tx, [scopeOf(ban)]);
     });
+    await this.reviews.settle();
+    return ban;
   }
 
   /** Gives the namespace's full name, or null for all of them, which nobody owns. */
   private async authorize(session: Session, right: NamespaceRight, text?: string | null): Promise<string | null> {
     if (text != null) return this.rights.authorize(session, right, text);
-    if (hasNamespaceRight(session, right, [])) return null;
+    if (hasRightByRole(session, right)) return null;
     throw new Problem(
       'forbidden',
       `${session.user} may not ${right} the bans of the whole domain. Name a namespace that you own, or ask an administrator.`,

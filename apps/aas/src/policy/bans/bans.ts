@@ -25,6 +25,14 @@ export class Bans {
     );
   }
 
+  async namespacesClosedTo({ subject, domain }: Person): Promise<string[]> {
+    const rows = await this.database.rows<{ namespace: string }>(
+      'SELECT DISTINCT namespace FROM bans WHERE principal = ANY ($1) AND namespace IS NOT NULL ORDER BY namespace',
+      [[subject, `domain:${domain}`]],
+    );
+    return rows.map(({ namespace }) => namespace);
+  }
+
   /** Throws `not_granted` if `find` would give a ban. */
   async check(person: Person, namespace?: string): Promise<void> {
     const ban = await this.find(person, namespace);

@@ -45,5 +45,5 @@ export async function withdrawnFrom(sql: Sql, { subject, fingerprint, asOf, kid 
 }
 
 export async function forgetOldWithdrawals(sql: Sql): Promise<void> {
-  await sql.rows('DELETE FROM withdrawals WHERE expires_at < now()');
+  await sql.rows('DELETE FROM withdrawals WHERE expires_at < steady_now()');
 }

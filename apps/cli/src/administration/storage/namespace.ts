@@ -8,6 +8,7 @@ import { byteCount } from '../../program/values.js';
 import { checkHaste, HASTE, hasteOptions } from './haste.js';
 import { DELETION, deletionCommands, describeDeletion } from './namespace-deletion.js';
 import { releaseWarnings, replicaLines, REPLICAS } from './replicas.js';
+import { sharingCommand } from './sharing.js';
 
 const service = 'securityManager';
 const NAMESPACE = 'name owners dcs { id } pendingDcs createdAt';
@@ -131,6 +132,7 @@ export function namespaceCommand(): Command {
             : `{name} now keeps what is deleted or overwritten for ${describeTrash(namespace)}.`,
         more: caveats,
       }),
+      sharingCommand(),
       ...deletionCommands(),
     ],
   );

@@ -2,6 +2,9 @@ import { type Command, Option } from 'commander';
 import {
   type Client,
   type HolderOptions,
+  listObjects,
+  parseRemote,
+  type RemotePath,
   type Revocation,
   revokeCredential,
   revokeHandle,
@@ -9,6 +12,7 @@ import {
   revokeObject,
   revokeSubject,
 } from '#client';
+import { isFolder } from '#names';
 import { Problem } from '#problem';
 import { type AccessOptions, connect, connectAsHolder, holderCommand, readCredential } from '../../program/connect.js';
 import { printRevocation } from '../../program/terminal/revocation.js';
@@ -24,11 +28,30 @@ interface RevokeCommandOptions extends AccessOptions, HolderOptions {
 
 type Plan = [done: string, revoke: (client: Client) => Promise<Revocation>];
 
+/** As everywhere in the command, a path without a trailing slash is both the file and the folder of that name. */
+async function revokePath(client: Client, path: string): Promise<Revocation> {
+  const remote = parseRemote(path);
+  const revocation = await revokeObject(client, remote);
+  if (isFolder(remote.name)) return revocation;
+  const folder = { ...remote, name: `${remote.name}/` };
+  // A DC of an earlier release does not enforce that, which matters only if there is such a folder.
+  const { pendingDcs } = await revokeObject(client, folder);
+  return pendingDcs.length > 0 && (await mayHoldAnything(client, folder)) ? { pendingDcs } : revocation;
+}
+
+async function mayHoldAnything(client: Client, folder: RemotePath): Promise<boolean> {
+  const first = listObjects(client, folder, { pageSize: 1 }).next();
+  return first.then(
+    ({ done }) => !done,
+    () => true,
+  );
+}
+
 function planOf({ handle, domain, object, subject, namespace }: RevokeCommandOptions): Plan | undefined {
   if (handle !== undefined)
     return ['Revoked the link and all below it.', (client) => revokeHandle(client, handle, domain)];
   if (object !== undefined)
-    return [`Credentials issued until now no longer reach ${object}.`, (client) => revokeObject(client, object)];
+    return [`Credentials issued until now no longer reach ${object}.`, (client) => revokePath(client, object)];
   if (subject !== undefined) {
     return [
       `Revoked what was issued to ${subject} in ${namespace ?? 'every namespace'}.`,
@@ -81,7 +104,7 @@ export function revokeCommand(): Command {
       ]),
     )
     .addOption(
-      new Option('--object <remote>', 'all access to one object by what was issued until now').conflicts([
+      new Option('--object <remote>', 'all access to one object or folder by what was issued until now').conflicts([
         'subject',
         'namespace',
       ]),

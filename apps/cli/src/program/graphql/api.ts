@@ -47,6 +47,7 @@ const VARIABLE_TYPES: Record<string, string> = {
   owners: '[String!]',
   roles: '[Role!]',
   selectors: '[SelectorInput!]',
+  sharing: 'SharingInput',
   status: 'MembershipStatus',
   until: 'DateTime',
 };

@@ -22,11 +22,13 @@ import { DeleteNamespaceDialog, DeletionNotice, UndeleteNamespaceDialog } from '
 import { CopiesDialog, PlacementDialog, QuotaDialog, TrashDialog } from './dialogs';
 import { ReplicaBadge } from './replica-badge';
 import { ReplicaNotices } from './replica-notices';
+import { SharingDialog, SharingFacts } from './sharing';
 import { QuotaUsage } from './usage';
 
 const NAMESPACE = manager(`query NamespaceDetails($name: String!) {
   namespace(name: $name, includeDeleted: true) {
     name owners quotaBytes createdAt pendingDcs copies trashDays deletedAt eraseAfter erasedAt
+    sharing { links linkSeconds credentialSeconds delegation confined stated }
     replicas { dc state objects usedBytes lagSeconds conflicts missingBlobs reportedAt
       keptBytes lostContents troubles leaving waitingFor earlierRelease }
   }
@@ -59,7 +61,12 @@ export default function NamespacePage(): ReactNode {
               </>
             )}
             {isLive && (
-              <DialogButton dialog={<TrashDialog namespace={name} days={trashDays} />}>Set the trash</DialogButton>
+              <>
+                <DialogButton dialog={<TrashDialog namespace={name} days={trashDays} />}>Set the trash</DialogButton>
+                <DialogButton dialog={<SharingDialog namespace={name} sharing={namespace.sharing} />}>
+                  Set the sharing
+                </DialogButton>
+              </>
             )}
             {administers && (
               <DialogButton dialog={<PlacementDialog namespace={name} placed={placed} />}>
@@ -93,6 +100,9 @@ export default function NamespacePage(): ReactNode {
                 Created: <Time value={namespace.createdAt} />,
               }}
             />
+            <Section title="Sharing" description="How far links and credentials may travel.">
+              <SharingFacts sharing={namespace.sharing} />
+            </Section>
             <Section title="Replicas" description="As each DC last reported.">
               <DataTable
                 label="Replicas"

@@ -5,6 +5,7 @@ import { manager, usePagedList } from '../../base/api';
 import {
   CreateButton,
   DataTable,
+  DialogButton,
   EntryLink,
   formatCount,
   PageHeader,
@@ -14,6 +15,7 @@ import {
 import { useViewer } from '../../base/session/viewer';
 import { CreateNamespaceDialog } from './dialogs';
 import { ReplicaBadge } from './replica-badge';
+import { DefaultSharingDialog } from './sharing';
 import { QuotaUsage } from './usage';
 
 const NAMESPACES = manager(`query NamespaceList($after: String, $search: String) {
@@ -33,7 +35,14 @@ export default function NamespacesPage(): ReactNode {
             ? 'Trees of objects, each with owners, grants and replicas of its own.'
             : 'The namespaces that you own.'
         }
-        actions={administers && <CreateButton dialog={<CreateNamespaceDialog />}>New namespace</CreateButton>}
+        actions={
+          administers && (
+            <>
+              <DialogButton dialog={<DefaultSharingDialog />}>Sharing defaults</DialogButton>
+              <CreateButton dialog={<CreateNamespaceDialog />}>New namespace</CreateButton>
+            </>
+          )
+        }
       />
       <DataTable
         label="Namespaces"

@@ -1,12 +1,14 @@
 import { Button, Checkbox, Group, NativeSelect, Stack, Text } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
-import { delegate, expiryOf, type Operation } from '#capability/browser';
+import { delegate, expiryOf, objectionToDelegating, type Operation } from '#capability/browser';
+import { ApiError } from '../../base/api';
 import { Copyable, Dialog, type Fields, FormDialog, PrincipalBadge, Time, useDialog } from '../../base/components';
 import { isFolder, lastSegment, visible } from '../../resources/object-name';
 import { usePrincipalInput } from '../../resources/principal-input';
 import { type ShareLink, storeShareLink } from '../credentials/issuance';
 import { DAY, LifetimeSelect } from '../credentials/lifetime-select';
-import { issueFor, ruleFor } from '../credentials/narrow';
+import { issueFor, requireLinkAllowed, ruleFor } from '../credentials/narrow';
+import { isDelegable } from '../credentials/offers';
 
 const FOLDER_ACCESS = [
   { value: 'read list', label: 'See and download' },
@@ -48,6 +50,8 @@ export function ShareDialog({ namespace, path }: { namespace: string; path: stri
       ttl: Number(field('ttl')),
     };
     const parent = await issueFor(wanted, 'bearer', true);
+    requireLinkAllowed(parent, wanted, confined);
+    if (!isDelegable(parent)) throw new ApiError('forbidden', objectionToDelegating(namespace));
     const reshare = confined && passOn;
     const link = await delegate(parent, {
       rules: [ruleFor(wanted)],

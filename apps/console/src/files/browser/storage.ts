@@ -4,7 +4,7 @@ import { ApiError, type RequestOptions, send } from '../../base/api';
 import { lastSegment } from '../../resources/object-name';
 import { openElsewhere, saveFile } from '../../resources/save-file';
 import { domainOf, type Held, issue } from '../credentials/issuance';
-import { mightAllow } from '../credentials/offers';
+import { isDelegable, mightAllow } from '../credentials/offers';
 
 const RENEW_SECONDS = 120;
 const DOWNLOAD_TOKEN_SECONDS = 60;
@@ -53,7 +53,8 @@ export class Storage {
   async credential(): Promise<Held> {
     const asked = this.held;
     const held = await asked?.catch(() => undefined);
-    if (held && expiryOf(held) - held.now() > RENEW_SECONDS) return held;
+    if (held && Math.min(expiryOf(held), held.identity?.expiresAt ?? Infinity) - held.now() > RENEW_SECONDS)
+      return held;
     if (this.held === undefined || this.held === asked)
       this.held = issue(this.namespace, { methods: ['bearer'], rules: this.rules });
     return this.held;
@@ -67,11 +68,14 @@ export class Storage {
   /** Tries each replica in turn, and a new credential if this one has ended. */
   async at<Result>(
     name: string,
-    work: (url: string, token: string, held: Held) => Promise<Result>,
+    work: (url: string, proof: Record<string, string>, held: Held) => Promise<Result>,
     renewed = false,
   ): Promise<Result> {
     const held = await this.credential();
-    const token = await bearerToken(held);
+    const proof = {
+      authorization: `Bearer ${await bearerToken(held)}`,
+      ...(held.identity && { 'hansa-identity': held.identity.ticket }),
+    };
     const path = [domainOf(this.namespace), this.namespace.split('@', 1), name.split('/')]
       .flat()
       .map(encodeURIComponent)
@@ -84,7 +88,7 @@ export class Storage {
       (a, b) => Number(b === this.last.endpoint) - Number(a === this.last.endpoint),
     )) {
       try {
-        const result = await work(`${endpoint}/data/${path}`, token, held);
+        const result = await work(`${endpoint}/data/${path}`, proof, held);
         this.last.endpoint = endpoint;
         return result;
       } catch (error) {
@@ -92,15 +96,24 @@ export class Storage {
         if (!hasCode(error, 'unreachable', 'unavailable', 'revocations_stale')) break;
       }
     }
-    if (renewed || !hasCode(failure, 'expired', 'revoked')) throw failure;
+    if (renewed || !hasCode(failure, 'expired', 'revoked', 'identity_required')) throw failure;
     this.forgetCredential();
     return this.at(name, work, true);
   }
 
   /** A redirect would carry the token in its address, so the next replica is tried instead. */
-  send(name: string, query: string, options: RequestOptions): Promise<Response> {
-    return this.at(name, (url, token) =>
-      send(url + query, { ...options, token, redirect: 'error', cache: 'no-store' }),
+  send(
+    name: string,
+    query: string,
+    options: Omit<RequestOptions, 'headers'> & { headers?: Record<string, string> },
+  ): Promise<Response> {
+    return this.at(name, (url, proof) =>
+      send(url + query, {
+        ...options,
+        headers: { ...options.headers, ...proof },
+        redirect: 'error',
+        cache: 'no-store',
+      }),
     );
   }
 
@@ -155,22 +168,21 @@ export class Storage {
     { name, size }: Pick<StoredFile, 'name' | 'size'>,
     { query, ops }: { query: string; ops: Operation[] } = { query: '', ops: ['read'] },
   ): Promise<void> {
-    if (size <= LARGEST_FETCHED_BYTES)
+    // An address cannot carry an identity ticket.
+    if (size <= LARGEST_FETCHED_BYTES || (await this.credential()).identity)
       return saveFile(lastSegment(name), [await (await this.send(name, query && `?${query}`, {})).blob()]);
-    await this.at(name, async (url, token, held) => {
+    await this.at(name, async (url, proof, held) => {
       // A HEAD's refusal has no body, and this one should be explained.
       await send(url + (query && `?${query}`), {
-        token,
         redirect: 'error',
         cache: 'no-store',
-        headers: { range: 'bytes=0-0' },
+        headers: { ...proof, range: 'bytes=0-0' },
       });
-      const link = await delegate(held, {
-        rules: [{ ops: ops.filter((op) => mightAllow(held, op, name)), objects: { name } }],
-        exp: held.now() + DOWNLOAD_TOKEN_SECONDS,
-        methods: ['bearer'],
-        delegable: false,
-      });
+      const rules = [{ ops: ops.filter((op) => mightAllow(held, op, name)), objects: { name } }];
+      const terms = { rules, methods: ['bearer' as const], delegable: false };
+      const link = isDelegable(held)
+        ? await delegate(held, { ...terms, exp: Math.min(expiryOf(held), held.now() + DOWNLOAD_TOKEN_SECONDS) })
+        : await issue(this.namespace, { ...terms, ttl: DOWNLOAD_TOKEN_SECONDS });
       openElsewhere(`${url}?${query && `${query}&`}token=${await bearerToken(link)}`);
     });
   }

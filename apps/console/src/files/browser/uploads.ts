@@ -73,9 +73,7 @@ async function run(upload: Upload): Promise<void> {
       ...(!replace && { 'if-none-match': '*' }),
       ...(file.size <= LARGEST_DIGESTED_BYTES && { 'content-digest': await digestOf(file) }),
     };
-    await Storage.of(namespace).at(name, (url, token) =>
-      put(url, { ...headers, authorization: `Bearer ${token}` }, upload),
-    );
+    await Storage.of(namespace).at(name, (url, proof) => put(url, { ...headers, ...proof }, upload));
     change(id, { state: 'done', sent: file.size });
   } catch (error) {
     const exists = error instanceof ApiError && error.code === 'precondition_failed';

@@ -3,7 +3,8 @@ import { bearerToken, delegate, expiryOf, rootHandle, s3Keys } from '#capability
 import { bearerSettings, rcloneSettings, s3Settings, type Settings, webDavSettings } from '#client/settings';
 import { ApiError, fetchJson } from '../../base/api';
 import { addressSchema, type Held, storeShareLink } from './issuance';
-import { issueFor, ruleFor, type Wanted } from './narrow';
+import { issueFor, requireLinkAllowed, ruleFor, type Wanted } from './narrow';
+import { isDelegable } from './offers';
 
 export type ClientKind = 'bearer' | 'webdav' | 's3' | 'rclone';
 
@@ -38,12 +39,10 @@ async function settingsOf(kind: ClientKind, held: Held, wanted: Wanted): Promise
     throw new ApiError('unavailable', `${wanted.namespace} is on no DC yet. Ask an administrator to place it.`);
   if (kind === 'bearer') return bearerSettings(place, endpoint, await bearerToken(held));
   // WebDAV clients limit a password's length, so a share link's secret stands in for the chain.
-  const link = await delegate(held, {
-    rules: [ruleFor(wanted)],
-    exp: place.expiresAt,
-    methods: ['bearer'],
-    delegable: false,
-  });
+  requireLinkAllowed(held, wanted, false);
+  const link = isDelegable(held)
+    ? await delegate(held, { rules: [ruleFor(wanted)], exp: place.expiresAt, methods: ['bearer'], delegable: false })
+    : held;
   const { url } = await storeShareLink(held, link, wanted.path);
   return webDavSettings(place, endpoint, url.slice(url.lastIndexOf('/') + 1));
 }
@@ -51,5 +50,10 @@ async function settingsOf(kind: ClientKind, held: Held, wanted: Wanted): Promise
 /** Settings for another program, on a new credential that accepts only the proof which that program sends. */
 export async function clientSettings(kind: ClientKind, wanted: Wanted): Promise<Settings & { handle: string }> {
   const held = await issueFor(wanted, signs(kind) ? 'sigv4' : 'bearer', kind === 'webdav');
+  if (held.identity)
+    throw new ApiError(
+      'forbidden',
+      `${wanted.namespace} confines credentials to their holders, and other clients cannot prove who you are. Use this console or the hansa command.`,
+    );
   return { ...(await settingsOf(kind, held, wanted)), handle: await rootHandle(held) };
 }

@@ -1,5 +1,12 @@
 import { z } from 'zod';
-import { type Credential, type Method, provePossession, type Rule } from '#capability/browser';
+import {
+  type Credential,
+  LINK_AUDIENCES,
+  type Method,
+  provePossession,
+  type Rule,
+  type SharingRules,
+} from '#capability/browser';
 import { ApiError, fetchJson, send } from '../../base/api';
 import { sessionToken, setSessionToken } from '../../base/api/token';
 import { settings } from '../../base/settings';
@@ -7,7 +14,20 @@ import { settings } from '../../base/settings';
 export const addressSchema = z.url({ protocol: /^https?$/ });
 const assertionSchema = z.object({ assertion: z.string() });
 const domainSchema = z.object({ services: z.object({ securityManager: addressSchema.optional() }) });
-const credentialSchema = z.object({ chain: z.string(), key: z.string(), endpoints: z.array(addressSchema) });
+const sharingSchema = z.object({
+  links: z.enum(LINK_AUDIENCES),
+  linkSeconds: z.number(),
+  credentialSeconds: z.number(),
+  delegation: z.boolean(),
+  confined: z.boolean(),
+});
+const credentialSchema = z.object({
+  chain: z.string(),
+  key: z.string(),
+  endpoints: z.array(addressSchema),
+  sharing: sharingSchema.optional(),
+});
+const ticketSchema = z.object({ ticket: z.string(), expiresAt: z.number() });
 const shareLinkSchema = z.object({ url: addressSchema, handle: z.string(), expiresAt: z.number() });
 
 export type ShareLink = z.infer<typeof shareLinkSchema>;
@@ -15,6 +35,10 @@ export type ShareLink = z.infer<typeof shareLinkSchema>;
 /** A credential, with what its holder needs to make links below it. */
 export interface Held extends Credential {
   securityManager: string;
+  /** The namespace's, if they restrict anything. */
+  sharing?: SharingRules;
+  /** Where the namespace confines credentials to their holders. */
+  identity?: z.infer<typeof ticketSchema>;
   /** Unix seconds by the issuer's clock. A link that lasts a minute cannot rely on the browser's. */
   now: () => number;
 }
@@ -63,7 +87,10 @@ export async function issue(namespace: string, terms: Terms): Promise<Held> {
       `${domainOf(namespace)} gave a credential that the console cannot read. Try again.`,
     );
   const skew = Date.parse(response.headers.get('date') ?? '') - Date.now() || 0;
-  return { ...credential, securityManager, now: () => Math.floor((Date.now() + skew) / 1000) };
+  const identity = credential.sharing?.confined
+    ? await fetchJson(`${securityManager}/v1/identity-tickets`, ticketSchema, { json: { assertion, principals: [] } })
+    : undefined;
+  return { ...credential, securityManager, identity, now: () => Math.floor((Date.now() + skew) / 1000) };
 }
 
 /** Stores `link`, which was delegated from `parent`, as a share link that opens at `path`. */

@@ -1,4 +1,4 @@
-import type { Method, Operation, Rule } from '#capability/browser';
+import { type Method, objectionToLink, type Operation, type Rule } from '#capability/browser';
 import { ApiError } from '../../base/api';
 import { isFolder } from '../../resources/object-name';
 import { type Held, issue } from './issuance';
@@ -26,4 +26,10 @@ export async function issueFor(wanted: Wanted, method: Method, delegable: boolea
     'not_granted',
     `You may not ${missing.join(' or ')} there. Choose less, or ask an owner for a grant.`,
   );
+}
+
+/** Says in the namespace's own terms why a link would be refused. */
+export function requireLinkAllowed(parent: Held, { namespace, ttl }: Wanted, named: boolean): void {
+  const objection = parent.sharing && objectionToLink(parent.sharing, namespace, { named, seconds: ttl });
+  if (objection !== undefined) throw new ApiError('forbidden', objection);
 }

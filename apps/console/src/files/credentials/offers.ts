@@ -25,3 +25,5 @@ export function mightAddTo(credential: Credential, folder: string): boolean {
       : objects.name.replace(/[^/]*$/, '') === folder);
   return linksOf(credential).every(({ rules }) => rules.some(writes));
 }
+
+export const isDelegable = (credential: Credential): boolean => linksOf(credential).every(({ delegable }) => delegable);

@@ -1,5 +1,6 @@
 import { Moment, Sql } from '#database';
 import { type Standing, anchoredRows, anchorValues } from '#service-api';
+import { coversPath } from '../../ledger/floors.js';
 import { IssuedCredential } from '../../ledger/issued-credential.entity.js';
 import type { Resource } from './resource.js';
 
@@ -27,7 +28,7 @@ function live(sql: Sql, { time }: Moment, test: string, values: unknown[]): Prom
 
 export function credentialsNear(sql: Sql, { namespace, path }: Resource, moment: Moment): Promise<LiveCredential[]> {
   const anchored = `SELECT credential FROM credential_anchors WHERE namespace = $1 AND expires_at > ${moment.time}`;
-  const floor = `SELECT max(floor) FROM floors WHERE namespace = $1 AND kind = 'object' AND name = $2 AND raised_at <= ${moment.time}`;
+  const floor = `SELECT max(floor) FROM floors WHERE namespace = $1 AND kind = 'object' AND ${coversPath('$2')} AND raised_at <= ${moment.time}`;
   return live(sql, moment, `id = ANY (ARRAY(${anchoredRows(anchored, 3)})) AND tag >= coalesce((${floor}), 0)`, [
     namespace,
     path,

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { Credential, Method } from '#capability';
+import type { Issued, Method } from '#capability';
 import { Database } from '#database';
 import { unixNow } from '#federation';
 import { Problem, validate } from '#problem';
-import { DECIDE, OwnServices, requestedRulesSchema } from '#service-api';
+import { DECIDE, type Decision, OwnServices, requestedRulesSchema } from '#service-api';
 import { lockLedger, POLICY_SOURCE } from '../../ledger/due.js';
+import { restricts, sharingRulesOf } from '../../ledger/sharing/sharing-rules.js';
 import { SecurityManagerConfiguration } from '../../settings/options.js';
 import { NamespaceKeys } from '../../storage/keys/namespace-keys.js';
 import { endpointsOf } from '../../storage/placement/bulletin.js';
@@ -36,6 +37,14 @@ const READ_BASIS = `
     (SELECT cursor FROM feed_cursors WHERE source = '${POLICY_SOURCE}') AS version
   FROM namespaces WHERE name = $1`;
 
+function holderOf({ standing, introduced }: Decision, namespace: string): string {
+  if (!introduced) return standing.subject;
+  throw new Problem(
+    'not_granted',
+    `${namespace} confines credentials to their holders, and ${standing.domain} is known here only by introduction. Ask the administrators to pair.`,
+  );
+}
+
 @Injectable()
 export class CredentialsService {
   constructor(
@@ -46,7 +55,7 @@ export class CredentialsService {
     private readonly configuration: SecurityManagerConfiguration,
   ) {}
 
-  async issue({ assertion, namespace, rules, ttl, methods, delegable = true }: CredentialRequest): Promise<Credential> {
+  async issue({ assertion, namespace, rules, ttl, methods, delegable = true }: CredentialRequest): Promise<Issued> {
     const lifetime = this.lifetimeOf(ttl);
     const before = await this.database.row<Basis>(READ_BASIS, [namespace]);
     // Asked even when there is no such namespace, so that the refusal is the same whether there is or not.
@@ -64,8 +73,19 @@ export class CredentialsService {
           `${namespace} has been deleted. Ask its owner whether it can be brought back.`,
         );
       const key = await this.keys.current(tx, namespace);
-      const exp = Math.min(unixNow() + lifetime, decision.until ?? Infinity);
-      const terms = { ns: namespace, keyId: key.id, tag: basis.tag, exp, delegable };
+      const sharing = await sharingRulesOf(tx, namespace);
+      const isOwner = decision.principals.some((principal) => basis.owners.includes(principal));
+      const terms = {
+        ns: namespace,
+        keyId: key.id,
+        tag: basis.tag,
+        exp: Math.min(
+          unixNow() + Math.min(lifetime, sharing.credentialSeconds || Infinity),
+          decision.until ?? Infinity,
+        ),
+        delegable: delegable && (sharing.delegation || isOwner),
+        identity: sharing.confined ? holderOf(decision, namespace) : undefined,
+      };
       const endpoints = await endpointsOf(tx, namespace);
       const credential = mintDecided(
         { ...terms, methods, audit: decision.standing.subject, namespaceKey: key.secret, endpoints },
@@ -74,7 +94,7 @@ export class CredentialsService {
       );
       const stale = basis.version !== before.version || basis.owners.join() !== before.owners.join();
       await this.ledger.record(tx, credential.chain, terms, decision, stale);
-      return credential;
+      return { ...credential, ...(restricts(sharing) && { sharing }) };
     });
   }
 

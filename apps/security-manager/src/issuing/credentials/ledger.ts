@@ -6,13 +6,13 @@ import { anchorOf, type Decision } from '#service-api';
 import { REVIEWS_DUE } from '../../ledger/due.js';
 import { IssuedCredential } from '../../ledger/issued-credential.entity.js';
 
-type Terms = Required<Pick<Minting, 'ns' | 'keyId' | 'tag' | 'exp' | 'delegable'>>;
+type Terms = Required<Pick<Minting, 'ns' | 'keyId' | 'tag' | 'exp' | 'delegable'>> & Pick<Minting, 'identity'>;
 
 const RECORD = `
   WITH entry AS (
     INSERT INTO credentials
-      (handle, chain, namespace, key_id, tag, subject, standing, rules, grants, principals, delegable, expires_at, reviews_due)
-    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, to_timestamp($12), $14) RETURNING id, namespace, expires_at
+      (handle, chain, namespace, key_id, tag, subject, standing, rules, grants, principals, delegable, expires_at, reviews_due, confined)
+    VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, to_timestamp($12), $14, $15) RETURNING id, namespace, expires_at
   ) INSERT INTO credential_anchors SELECT id, namespace, unnest($13::text[]), expires_at FROM entry`;
 
 /** Every credential that was issued, with the reasons for it. */
@@ -44,6 +44,7 @@ export class Ledger {
       terms.exp,
       [...new Set(rules.map(({ objects }) => anchorOf(objects)))],
       Number(stale),
+      terms.identity !== undefined,
     ]);
   }
 

@@ -3,9 +3,11 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleInit } from '@nes
 import { MANAGER_TOKEN } from '#audit/trail';
 import { Database, Transaction } from '#database';
 import { publicKeyOf, type SigningKey, signStatement, unixNow, verifyStatement } from '#federation';
+import { Problem } from '#problem';
 import { Vault } from '#secrets';
 import { Jobs, ServiceSettings } from '#service';
 import {
+  banMark,
   DC_FEED_KEYS,
   dcAudience,
   IDENTIFY,
@@ -28,6 +30,7 @@ export interface IssuedTicket {
 
 /** A ticket must fit in a cookie. */
 const MAX_PRINCIPALS_BYTES = 2048;
+const MAX_BANS = 150;
 const TIDY_MS = 600_000;
 const sealedAs = (kid: string): string => `ticket key ${kid}`;
 
@@ -61,16 +64,19 @@ export class IdentityTickets implements OnModuleInit, OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     this.jobs.every('forget expired tickets', TIDY_MS, () =>
-      this.database.rows(`DELETE FROM attestations WHERE expires_at < now() - interval '5 minutes'`),
+      this.database.rows(`DELETE FROM attestations WHERE expires_at < steady_now() - interval '5 minutes'`),
     );
   }
 
   /** A ticket for the user and for those of the `wanted` groups that the user is in; by default, as many as fit. */
   async issue(assertion: string, wanted?: readonly string[]): Promise<IssuedTicket> {
     const version = await policyVersion(this.database);
-    const { standing, principals: proved } = await this.services.call(IDENTIFY, { assertion });
+    const { standing, principals: proved, bannedFrom } = await this.services.call(IDENTIFY, { assertion });
     const { subject } = standing;
-    let size = 0;
+    if (bannedFrom.length > MAX_BANS)
+      throw new Problem('not_granted', `${subject} is banned from over ${MAX_BANS} namespaces. Ask an administrator.`);
+    const banned = bannedFrom.length > 0 ? bannedFrom.map(banMark) : undefined;
+    let size = JSON.stringify(banned ?? '').length;
     const principals = proved
       .filter((principal) => principal === subject || (wanted?.includes(principal) ?? true))
       .filter((principal) => (size += principal.length + 3) <= MAX_PRINCIPALS_BYTES);
@@ -81,15 +87,16 @@ export class IdentityTickets implements OnModuleInit, OnApplicationBootstrap {
       const stale = (await policyVersion(tx)) !== version;
       if (stale) tx.afterCommit(() => this.database.signals.send(REVIEWS_DUE));
       const { id } = await tx.one<{ id: string }>(
-        `INSERT INTO attestations (subject, standing, principals, expires_at, reviews_due) VALUES ($1, $2, $3, to_timestamp($4), $5) RETURNING id`,
-        [subject, standing, principals, exp, Number(stale)],
+        `INSERT INTO attestations (subject, standing, principals, expires_at, reviews_due, banned_from)
+         VALUES ($1, $2, $3, to_timestamp($4), $5, $6) RETURNING id`,
+        [subject, standing, principals, exp, Number(stale), bannedFrom],
       );
       return id;
     });
     const { domain } = this.settings;
     const ticket = await signStatement(
       IDENTITY_TICKET,
-      { iss: domain, aud: domain, iat, exp, jti, sub: subject, principals },
+      { iss: domain, aud: domain, iat, exp, jti, sub: subject, principals, banned },
       this.key,
     );
     const dcs = await this.database.rows<{ url: string }>(

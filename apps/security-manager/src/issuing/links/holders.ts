@@ -16,7 +16,9 @@ import {
 } from '#capability';
 import { Database } from '#database';
 import { unixNow } from '#federation';
+import { quote } from '#names';
 import { Problem } from '#problem';
+import { coversPath } from '../../ledger/floors.js';
 import { NamespaceKeys } from '../../storage/keys/namespace-keys.js';
 
 export const possessionSchema = z.object({
@@ -46,8 +48,13 @@ export class Holders {
     );
   }
 
-  /** Throws unless the chain works now for someone who has proved these identities. */
-  async requireLive(chain: VerifiedChain, identities: readonly string[]): Promise<void> {
+  /** Throws unless the chain works now for someone who has proved these identities, and is not shut out of `path`. */
+  async requireLive(chain: VerifiedChain, identities: readonly string[], path = ''): Promise<void> {
+    const floored = await this.database.row(
+      `SELECT FROM floors WHERE namespace = $1 AND kind = 'object' AND floor > $2 AND ${coversPath('$3')} LIMIT 1`,
+      [chain.namespace, chain.links[0].tag, path],
+    );
+    if (floored) throw new Problem('revoked', `This credential has been revoked for ${quote(path)}. Get a new one.`);
     admit(chain, {
       namespace: chain.namespace,
       now: unixNow(),

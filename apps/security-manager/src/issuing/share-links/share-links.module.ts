@@ -8,12 +8,13 @@ import { LinkedFiles } from './linked-files.js';
 import { ShareLinksController } from './share-links.controller.js';
 import { ShareLinksResolver } from './share-links.resolver.js';
 import { ShareLinksService } from './share-links.service.js';
+import { UsableLinks } from './usable-links.js';
 
 @Global()
 @Module({
   imports: [DcsModule, LinksModule, NamespacesModule, PlacementModule],
   controllers: [ShareLinksController],
-  providers: [DcCalls, LinkedFiles, ShareLinksService, ShareLinksResolver],
+  providers: [DcCalls, LinkedFiles, ShareLinksService, ShareLinksResolver, UsableLinks],
   exports: [ShareLinksService],
 })
 export class ShareLinksModule {}

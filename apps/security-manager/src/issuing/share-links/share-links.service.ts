@@ -7,15 +7,18 @@ import { Database, Transaction } from '#database';
 import { refuse, unixNow } from '#federation';
 import { parseObjectName, principalSchema } from '#names';
 import { checkedBy, Problem, validate } from '#problem';
-import { DC_FEED_KEYS, digestOfShare, IDENTITY_TICKET, type ShareEntry } from '#service-api';
+import { DC_FEED_KEYS, digestOfShare, IDENTITY_TICKET, principalsIn, type ShareEntry } from '#service-api';
 import { lockLedger } from '../../ledger/due.js';
 import { checkRoomUnder, noteLinks, notInLedger } from '../../ledger/link-store.js';
+import { objectionToChain } from '../../ledger/sharing/compliance.js';
+import { sharingRulesOf } from '../../ledger/sharing/sharing-rules.js';
 import { DcProcesses } from '../../storage/dcs/dc-processes.js';
 import { Bulletin, endpointsOf } from '../../storage/placement/bulletin.js';
 import { IdentityTickets } from '../identity-tickets/identity-tickets.js';
 import { Holders, possessionSchema } from '../links/holders.js';
 import { LinkedFiles } from './linked-files.js';
 import { findShareLink } from './share-link-store.js';
+import { UsableLinks } from './usable-links.js';
 
 export interface NewShareLink {
   /** At the first of the namespace's DCs. */
@@ -54,6 +57,7 @@ export class ShareLinksService {
   constructor(
     private readonly database: Database,
     private readonly holders: Holders,
+    private readonly usable: UsableLinks,
     private readonly tickets: IdentityTickets,
     private readonly files: LinkedFiles,
     private readonly bulletin: Bulletin,
@@ -69,7 +73,7 @@ export class ShareLinksService {
         'A share link needs bearer in every link of its chain. Start from a credential that has it.',
       );
     }
-    await this.holders.requireLive(chain, chain.identities);
+    await this.holders.requireLive(chain, chain.identities, path ?? '');
     const file = await this.files.find(chain, path ?? '');
     return this.store({ chain: chain.text, path: path ?? '', file }, chain.subject ?? SYSTEM);
   }
@@ -80,7 +84,7 @@ export class ShareLinksService {
     if (!parent) throw unknownLink();
     const visitor = await this.tickets.verify(ticket);
     const { credential, verified, namespaceKey } = await this.holders.recover(parent.chain);
-    await this.holders.requireLive(verified, visitor.principals);
+    await this.holders.requireLive(verified, principalsIn(visitor, verified.namespace), parent.path);
     if (!visitor.principals.includes(visitor.sub)) {
       throw new Problem(
         'identity_mismatch',
@@ -88,12 +92,12 @@ export class ShareLinksService {
       );
     }
     const now = unixNow();
-    const exp = Math.min(verified.exp, now + (ttl ?? Infinity));
+    const { linkSeconds } = await sharingRulesOf(this.database, verified.namespace);
+    const exp = Math.min(verified.exp, now + (ttl ?? (linkSeconds || Infinity)));
     const link = { identity: to, audit: visitor.sub, exp, ...(reshare && { reshare }) };
     const { chain } = handOver({ namespaceKey, credential, identities: visitor.principals, to: link, now });
     return this.store({ chain, path: parent.path }, visitor.sub, async (tx, handle) => {
       // The new link is reviewed, as the ticket would be, for as long as it lasts.
-      await lockLedger(tx, 'shared');
       const attested = await tx.row(
         `INSERT INTO attestations (subject, standing, principals, handle, expires_at, reviews_due)
          SELECT subject, standing, $2, $3, to_timestamp($4), reviews_due FROM attestations WHERE id = $1 FOR SHARE RETURNING 1`,
@@ -123,7 +127,11 @@ export class ShareLinksService {
     if (url === undefined)
       throw new Problem('unavailable', `${namespace} is on no DC. Ask an administrator to place it.`);
     await checkRoomUnder(this.database, handles[0]);
+    await this.usable.require(chain, path);
     await this.database.transaction(async (tx) => {
+      await lockLedger(tx, 'shared');
+      const objection = objectionToChain(await sharingRulesOf(tx, namespace), chain, exp - unixNow());
+      if (objection !== undefined) throw new Problem('forbidden', objection);
       if (!(await noteLinks(tx, chain, 'share'))) throw notInLedger();
       // Or an overheard proof could be played back for a secret of the listener's own.
       if (

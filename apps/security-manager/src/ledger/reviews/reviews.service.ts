@@ -6,6 +6,7 @@ import { Jobs } from '#service';
 import { OwnServices, REVIEW, type ReviewRequest } from '#service-api';
 import { lockLedger, REVIEWS_DUE } from '../due.js';
 import { type Revocable, Revoker } from '../revoker.js';
+import { Compliance } from '../sharing/compliance.js';
 
 const RETRY_MS = 5000;
 const BATCH = 50;
@@ -21,7 +22,9 @@ const DUE_CREDENTIALS = `
   FROM credentials JOIN namespaces ON name = namespace WHERE reviews_due > 0 AND id > $1 ORDER BY id LIMIT ${BATCH}`;
 
 const DUE_ATTESTATIONS = `
-  SELECT id, reviews_due AS due, standing, principals FROM attestations WHERE reviews_due > 0 AND id > $1 ORDER BY id LIMIT ${BATCH}`;
+  SELECT id, reviews_due AS due, standing, principals, banned_from AS "bannedFrom",
+    (SELECT namespace FROM links JOIN credentials ON credentials.id = credential WHERE links.handle = attestations.handle)
+  FROM attestations WHERE reviews_due > 0 AND id > $1 ORDER BY id LIMIT ${BATCH}`;
 
 function fitting<Row>(rows: Row[]): Row[] {
   let size = 0;
@@ -40,6 +43,7 @@ export class ReviewsService implements OnApplicationBootstrap {
     private readonly database: Database,
     private readonly services: OwnServices,
     private readonly revoker: Revoker,
+    private readonly compliance: Compliance,
     private readonly jobs: Jobs,
   ) {}
 
@@ -61,7 +65,7 @@ export class ReviewsService implements OnApplicationBootstrap {
 
   private async reviewCredentials(): Promise<void> {
     await this.database.rows(
-      'UPDATE credentials SET reviews_due = 0 WHERE reviews_due > 0 AND (revoked_at IS NOT NULL OR expires_at < now())',
+      'UPDATE credentials SET reviews_due = 0 WHERE reviews_due > 0 AND (revoked_at IS NOT NULL OR expires_at < steady_now())',
     );
     await this.eachBatch<DueCredential>(DUE_CREDENTIALS, 0, async (due) => {
       const { credentials: verdicts } = await this.services.call(REVIEW, { credentials: due, tickets: [] });
@@ -75,6 +79,8 @@ export class ReviewsService implements OnApplicationBootstrap {
             'UPDATE credentials SET reviews_due = 0, grants = $3, principals = $4 WHERE id = $1 AND reviews_due = $2',
             [entry.id, entry.due, verdict.grants, verdict.principals],
           );
+          // It may have been an owner's, and now rest on a grant.
+          await this.compliance.enforce(tx, SYSTEM, entry.namespace, entry.id);
         }
       });
     });

@@ -4,14 +4,14 @@ import { recordChange } from '#audit/journal';
 import { Database, type Transaction } from '#database';
 import { lowerAscii, quote } from '#names';
 import { Problem, validate } from '#problem';
-import { requireNamespaceRight, type Session } from '#service-api';
+import type { Session } from '#service-api';
 import { lockLedger } from '../../ledger/due.js';
 import { DcProcesses } from '../../storage/dcs/dc-processes.js';
 import { PLACEMENT_LOCK } from '../../storage/placement/bulletin.js';
 import { describeDeletion } from '../../storage/placement/deletion.js';
 import { Placements } from '../../storage/placement/placements.js';
 import { Namespace } from '../namespace.entity.js';
-import { NamespacesService } from '../namespaces.service.js';
+import { NamespacesService, requireStillManager } from '../namespaces.service.js';
 
 export const GRACE_DAYS = { least: 1, usual: 7, most: 90 };
 const GRACE_RULE = `expected ${GRACE_DAYS.least} to ${GRACE_DAYS.most} days`;
@@ -67,10 +67,10 @@ export class Deletions {
     work: (tx: Transaction, namespace: Namespace) => Promise<void>,
   ): Promise<Namespace> {
     const name = this.namespaces.fullName(text);
-    await this.namespaces.requireManager(session, name, 'or deleted');
+    await this.namespaces.require(session, 'manage', name, 'or deleted');
     await this.database.transaction(async (tx) => {
       const namespace = await holdNamespace(tx, name);
-      requireNamespaceRight(session, 'manage', name, namespace.owners);
+      await requireStillManager(session, namespace);
       if (namespace.erasedAt)
         throw new Problem('conflict', `${describeDeletion(name, namespace)} Only a backup has it now.`);
       await work(tx, namespace);

@@ -10,7 +10,7 @@ import { ReplicaChanges } from '../../storage/placement/replica-changes.js';
 import { holdNamespace } from './deletions.js';
 
 const CHECK_MS = 60_000;
-const DUE = 'deleted_at IS NOT NULL AND erase_after <= now() AND erased_at IS NULL';
+const DUE = 'deleted_at IS NOT NULL AND erase_after <= steady_now() AND erased_at IS NULL';
 
 /** Has a deleted namespace erased once its grace period is over. */
 @Injectable()

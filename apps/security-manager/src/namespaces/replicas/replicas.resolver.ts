@@ -126,7 +126,7 @@ export class ReplicasResolver {
     which?: Which,
   ): Promise<Namespace> {
     const name = this.namespaces.fullName(text);
-    await this.namespaces.requireManager(session, name, which);
+    await this.namespaces.require(session, 'manage', name, which);
     await this.database.transaction(async (tx) => {
       await recordChange(tx, { ...record, actor: session.user, target: name });
       await work(tx, name);

@@ -27,7 +27,7 @@ export class NamespaceKeys {
   async retire(tx: Transaction, namespace: string, immediate: boolean): Promise<void> {
     const lastExpiry = '(SELECT max(expires_at) FROM credentials WHERE namespace = $1 AND key_id = namespace_keys.id)';
     await tx.rows(
-      `DELETE FROM namespace_keys WHERE namespace = $1 AND retires_at IS NOT NULL AND coalesce(${lastExpiry} < now(), true)`,
+      `DELETE FROM namespace_keys WHERE namespace = $1 AND retires_at IS NOT NULL AND coalesce(${lastExpiry} < steady_now(), true)`,
       [namespace],
     );
     // The start of time for an immediate one, so that no DC's slow clock gives it a moment more.

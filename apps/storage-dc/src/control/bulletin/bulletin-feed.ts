@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
-import { unixNow } from '#federation';
-import { type FeedEntry, type FeedPage, type FeedSink, type FeedSource, Follower } from '#feed';
+import { Database } from '#database';
+import { type FeedEntry, type FeedPage, type FeedSink, type FeedSource, Follower, steadyNow } from '#feed';
 import { FeedLags, Jobs, Log, Readiness } from '#service';
 import { StorageDcConfiguration } from '../../settings/options.js';
 import { DcIdentity } from '../enrolment/enrolment.js';
@@ -25,6 +25,7 @@ export class BulletinFeed implements FeedSink, OnModuleInit, OnModuleDestroy {
   constructor(
     private readonly bulletin: Bulletin,
     private readonly mirror: Mirror,
+    private readonly database: Database,
     private readonly client: SecurityManagerClient,
     private readonly identity: DcIdentity,
     private readonly configuration: StorageDcConfiguration,
@@ -57,10 +58,10 @@ export class BulletinFeed implements FeedSink, OnModuleInit, OnModuleDestroy {
     }
 
     this.readiness.require(() => this.bulletin.checkCurrent());
-    this.jobs.every('forget expired revocations', TIDY_MS, () => {
-      const time = unixNow() - KEPT_AFTER_EXPIRY_SECONDS;
+    this.jobs.every('forget expired revocations', TIDY_MS, async () => {
+      const time = (await steadyNow(this.database)) - KEPT_AFTER_EXPIRY_SECONDS;
       this.bulletin.forgetExpiredBefore(time);
-      return this.mirror.forgetExpiredBefore(time);
+      await this.mirror.forgetExpiredBefore(time);
     });
   }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { NamespaceKey, Revocations } from '#capability';
 import { unixNow } from '#federation';
-import { quote } from '#names';
+import { foldersAbove, quote } from '#names';
 import { Problem } from '#problem';
 import type { LinkedFile } from '#service-api';
 import { StorageDcConfiguration } from '../../settings/options.js';
@@ -70,7 +70,7 @@ export class Bulletin implements Revocations {
       );
     }
     const { maxRevocationAgeSeconds } = this.configuration;
-    if (Date.now() - this.contactAt > maxRevocationAgeSeconds * 1000) {
+    if (Math.abs(Date.now() - this.contactAt) > maxRevocationAgeSeconds * 1000) {
       throw new Problem(
         'revocations_stale',
         `This DC has not heard from its Security Manager for over ${maxRevocationAgeSeconds} seconds, so it cannot tell what is revoked. Use another DC, or try again when the Security Manager is back.`,
@@ -92,7 +92,8 @@ export class Bulletin implements Revocations {
   }
 
   objectFloor(namespace: string, name: string): number {
-    return this.floor('object-floor', namespace, name);
+    if (this.held['object-floor'].size === 0) return 0;
+    return Math.max(...[name, ...foldersAbove(name)].map((one) => this.floor('object-floor', namespace, one)));
   }
 
   subjectFloor(namespace: string, subject: string): number {

@@ -34,7 +34,9 @@ export class Mirror {
       const rewound = from !== undefined && !hasReached(page.cursor, from);
       const supersedes = page.snapshot && (rewound || parseCursor(cursor)?.epoch !== parseCursor(page.cursor)?.epoch);
       if (supersedes || cursor === undefined || hasReached(page.cursor, cursor)) await this.write(tx, page);
-      if (!page.more) await tx.rows('UPDATE mirror_state SET contact_at = greatest(contact_at, $1)', [receivedAt]);
+      // One in the future was noted by a clock that has since been put right.
+      const contact = 'UPDATE mirror_state SET contact_at = least(greatest(contact_at, $1), $2)';
+      if (!page.more) await tx.rows(contact, [receivedAt, new Date()]);
       return true;
     });
   }

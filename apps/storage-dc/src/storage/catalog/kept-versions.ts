@@ -137,11 +137,11 @@ export class KeptVersions implements OnApplicationBootstrap {
   async expire(): Promise<void> {
     for (let due: Key[] | undefined; due?.length !== 0 && !this.jobs.signal.aborted;) {
       due = await this.database.rows(
-        `SELECT namespace, name, version FROM kept WHERE kept_until < now() LIMIT ${BATCH}`,
+        `SELECT namespace, name, version FROM kept WHERE kept_until < steady_now() LIMIT ${BATCH}`,
       );
       await this.underLocks(due, (tx, key) => this.drop(tx, key));
     }
-    await this.database.rows(`DELETE FROM purged WHERE kept_until < now() - interval '1 day'`);
+    await this.database.rows(`DELETE FROM purged WHERE kept_until < steady_now() - interval '1 day'`);
   }
 
   private async underLocks<Row extends Key>(
