@@ -87,7 +87,8 @@ export class Cluster {
         if (length !== SITES.length) throw new Error(`The replicas do not converge: ${length} have ${version}.`);
       for (const [n, site] of this.sites.entries()) {
         const [parts, blobs] = [await site.parts(), site.disk.blobs()];
-        if (parts.some(({ blob }) => !blobs.has(blob ?? ''))) throw new Error(`${site.id} lists a part that it has lost.`);
+        if (parts.some(({ blob }) => !blobs.has(blob ?? '')))
+          throw new Error(`${site.id} lists a part that it has lost.`);
         for (const row of catalogs[n].filter(({ size }) => size > 0)) {
           if (row.damaged || !blobs.has(row.blob ?? '') || !(await isSound(site, row)))
             throw new Error(`The replicas do not converge: ${site.id} has no sound blob for ${row.name}.`);

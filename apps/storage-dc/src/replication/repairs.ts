@@ -3,12 +3,14 @@ import { Database, Transaction } from '#database';
 import { codeOf, isProblem, Problem } from '#problem';
 import { type Job, Jobs, Log } from '#service';
 import { Garbage } from '../storage/blobs/garbage.js';
-import type { Content, StoredContent } from '../storage/blobs/stored-content.js';
+import { type Content, STORED_CONTENT_COLUMNS, type StoredContent } from '../storage/blobs/stored-content.js';
 import { adoptByDigest, findByDigest } from '../storage/catalog/by-digest.js';
+import { markDamage } from '../storage/catalog/damage.js';
 import { lockName, withNames } from '../storage/catalog/name-locks.js';
 import { VERSION_TABLES } from '../storage/catalog/name-rows.js';
 import { BLOBS_WANTED } from '../storage/catalog/wanted-blobs.js';
 import { Intake } from '../storage/content/intake.js';
+import { LocalContents } from '../storage/content/local-contents.js';
 import { ReplicaClient } from './replica-client.js';
 
 /** `denied`: every other replica answered, and none has a sound copy. */
@@ -55,6 +57,7 @@ export class Repairs implements OnApplicationBootstrap, OnModuleDestroy {
   constructor(
     private readonly database: Database,
     private readonly intake: Intake,
+    private readonly local: LocalContents,
     private readonly garbage: Garbage,
     private readonly replicas: ReplicaClient,
     private readonly jobs: Jobs,
@@ -129,10 +132,19 @@ export class Repairs implements OnApplicationBootstrap, OnModuleDestroy {
       `${POSTPONE} RETURNING name, denials`,
       [...values, Number(outcome === 'denied')],
     );
+    if (outcome === 'denied' && postponed.some(({ denials }) => denials < LOST_AFTER_DENIALS))
+      await this.lookAgain(namespace, sha256);
     for (const want of outcome === 'denied' ? postponed : []) {
       if (want.denials === LOST_AFTER_DENIALS)
         this.log.error({ namespace, name: want.name, sha256 }, 'No replica has a sound copy of this content');
     }
+  }
+
+  /** Before content is given up: the fault that marked this DC's own blob may have passed. */
+  private async lookAgain(namespace: string, sha256: string): Promise<void> {
+    const marked = `SELECT DISTINCT ${STORED_CONTENT_COLUMNS} FROM versions WHERE ${LACKING} AND blob IS NOT NULL`;
+    for (const stored of await this.database.rows<StoredContent>(marked, [namespace, sha256]))
+      if ((await this.local.examine(stored)) === 'sound') await markDamage(this.database, stored.blob, false);
   }
 
   private async find(namespace: string, content: Content): Promise<Outcome> {

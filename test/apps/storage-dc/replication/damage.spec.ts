@@ -3,7 +3,7 @@ import { readFile, rename, rm, truncate } from 'node:fs/promises';
 import { jest } from '@jest/globals';
 import { Repairs } from '../../../../apps/storage-dc/src/replication/repairs.js';
 import { ReplicaClient } from '../../../../apps/storage-dc/src/replication/replica-client.js';
-import { BlobStore } from '../../../../apps/storage-dc/src/storage/blobs/blob-store.js';
+import { BlobFault, BlobStore } from '../../../../apps/storage-dc/src/storage/blobs/blob-store.js';
 import { FolderBlobStore } from '../../../../apps/storage-dc/src/storage/blobs/folder-blob-store.js';
 import { eventually, http, startDomain } from '../../../harness/index.js';
 import { collectGarbage, namespaceOn } from './site.js';
@@ -193,4 +193,22 @@ it('acknowledges no write that went to the bare mount point just before the disk
   const refused = await lone.put('dc1', 'between', 'text');
   expect([refused.status, refused.json.detail]).toEqual([503, expect.stringContaining('swapped')]);
   expect((await lone.at('dc1', 'between')).status).toBe(404);
+});
+
+it('takes no blob for lost that was missed just before the disk came back', async () => {
+  await lone.put('dc1', 'missed', randomBytes(2 * BLOCK));
+  const store = south.provider('dc1', BlobStore);
+  jest.spyOn(store, 'open').mockRejectedValueOnce(new BlobFault('missing', 'away'));
+  await lone.at('dc1', 'missed');
+  expect(south.logLines.filter((line) => line.includes('"name":"missed"'))).toEqual([]);
+  expect((await lone.at('dc1', 'missed')).status).toBe(200);
+});
+
+it('soon serves the only copy again if the fault that marked it has passed', async () => {
+  await lone.put('dc1', 'passing', randomBytes(2 * BLOCK));
+  jest.spyOn(south.provider('dc1', BlobStore), 'open').mockRejectedValueOnce(new BlobFault('damaged', 'EIO'));
+  await lone.at('dc1', 'passing');
+  expect(south.logLines.filter((line) => line.includes('"name":"passing"'))).not.toEqual([]);
+  await lone.blobPath('dc1', 'passing');
+  expect((await lone.at('dc1', 'passing')).status).toBe(200);
 });

@@ -59,8 +59,8 @@ export abstract class BlobStore {
   abstract list(after: string): AsyncIterable<string>;
   /** The one short text that a store keeps besides blobs. It says which catalog the store belongs to. */
   abstract readMark(): Promise<string | undefined>;
-  /** Replaces the mark whole. Callers take turns. */
-  abstract writeMark(text: string): Promise<void>;
+  /** Replaces the mark whole. Callers take turns. `isFirst` says that the store is known to have none. */
+  abstract writeMark(text: string, isFirst?: boolean): Promise<void>;
   /** The bytes of its disk, if it can tell. */
   abstract space(): Promise<{ free: number; total: number } | undefined>;
   abstract close(): void;

@@ -215,9 +215,12 @@ export class FolderBlobStore extends BlobStore {
     return readMarkIn(this.root);
   }
 
-  async writeMark(text: string): Promise<void> {
-    // A store that is adopted may be a disk that was mounted empty.
-    if ((await this.readMark()) === undefined) await makeFolders(this.root);
+  async writeMark(text: string, isFirst = true): Promise<void> {
+    if ((await this.readMark()) === undefined) {
+      if (!isFirst) throw new Error('The disk was unmounted while its mark was being renewed.');
+      // A store that is adopted may be a disk that was mounted empty.
+      await makeFolders(this.root);
+    }
     const next = join(this.root, 'mark.next');
     await writeFile(next, text, { mode: 0o600, flush: true });
     await rename(next, join(this.root, 'mark'));

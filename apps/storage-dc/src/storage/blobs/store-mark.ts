@@ -139,7 +139,7 @@ export class StoreMark implements OnModuleInit, OnApplicationBootstrap {
           `UPDATE scrub_passes SET cursor = NULL, started_at = '-infinity', holder = NULL, held_until = '-infinity'`,
         );
       }
-      await this.blobs.writeMark(textOf(own));
+      await this.blobs.writeMark(textOf(own), stored === undefined);
       await tx.rows('UPDATE store_mark SET generation = generation + 1');
       this.mismatch.set(0);
     });

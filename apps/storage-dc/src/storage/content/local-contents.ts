@@ -89,8 +89,7 @@ export class LocalContents {
   /** Whether the store has the blob, to its last byte. It reads no more than that. */
   async isPresent(stored: StoredContent): Promise<boolean> {
     try {
-      const reader = await this.openUnchecked(stored, { start: stored.size - 1, length: 1 });
-      await readExactly(reader, 1).finally(() => reader.close());
+      await this.readLastByte(stored);
       return true;
     } catch (error) {
       if (!(error instanceof BlobFault)) throw error;
@@ -130,14 +129,23 @@ export class LocalContents {
     throw new Problem('unavailable', detail, { headers: { 'retry-after': '10' } });
   }
 
+  private async readLastByte(stored: StoredContent): Promise<true> {
+    const reader = await this.openUnchecked(stored, { start: stored.size - 1, length: 1 });
+    await readExactly(reader, 1).finally(() => reader.close());
+    return true;
+  }
+
   private openUnchecked({ blob, size, encoding }: StoredContent, range: ByteRange): Promise<BlobReader> {
     if (!encoding) return this.blobs.open(blob, range);
     return openGzipBlocks((part) => this.blobs.open(blob, part), { size, storedSize: encoding.storedSize }, range);
   }
 
-  private async noteFault({ blob }: StoredContent, verdict: BlobFault['kind']): Promise<void> {
+  private async noteFault(stored: StoredContent, verdict: BlobFault['kind']): Promise<void> {
     // If the store itself is away, the fault is not this blob's.
     if (!(await this.mark.holdsOurBlobs())) return;
+    // Or it was away, and has just come back.
+    if (verdict === 'missing' && (await this.readLastByte(stored).catch(() => false))) return;
+    const { blob } = stored;
     const [version] = await markDamage(this.database, blob, true);
     if (!version) return;
     this.log.warn(
