@@ -20,6 +20,7 @@ import { historyMigration } from './migrations/03-history.js';
 import { restoresMigration } from './migrations/04-restores.js';
 import { safekeepingMigration } from './migrations/05-safekeeping.js';
 import { sharingMigration } from './migrations/06-sharing.js';
+import { recipientsMigration } from './migrations/07-recipients.js';
 import { DeletionModule } from './namespaces/deletion/deletion.module.js';
 import { Namespace } from './namespaces/namespace.entity.js';
 import { NamespacesModule } from './namespaces/namespaces.module.js';
@@ -49,6 +50,7 @@ export const securityManagerMigrations = [
   restoresMigration,
   safekeepingMigration,
   sharingMigration,
+  recipientsMigration,
 ];
 
 /** Starts a domain's Security Manager. */

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { delegate } from '#capability';
+import { delegate, handlesOf } from '#capability';
 import {
   attempt,
   eventually,
   handleOf,
   http,
+  identityTicket,
   ok,
   possession,
   shareLink,
@@ -251,6 +252,135 @@ test('a preview says who gains or loses, and what would be revoked, and changes 
   expect(await preview('ban: "domain:west.example"')).toMatchObject({
     losses: [{ certain: false }, { certain: false }],
     revoked: [{}],
+  });
+});
+
+describe('in a namespace of an ordinary user', () => {
+  let keeper;
+  const url = (name) => south.dataUrl('attic', name);
+  const minted = (user, request) => south.credential(user, south, 'attic', request);
+  const about = (path) =>
+    ask(`accessReport(namespace: "attic", path: "${path}") { complete people { user operations head }
+      links { handle parent depth kind accountable operations partialOperations head } }`);
+  const listed = async (path, held) => (await about(path)).links.find(({ handle }) => handle === handleOf(held));
+  const received = async (principal, as) => {
+    const { links } = await ask(
+      `reachReport(principal: "${principal}", namespace: "attic") { links { handle received confirmed } }`,
+      as,
+    );
+    return Object.fromEntries(links.map(({ handle, ...rest }) => [handle, rest]));
+  };
+
+  beforeAll(async () => {
+    await south.addUser('keeper');
+    await south.gql(
+      'securityManager',
+      'mutation { createNamespace(input: { name: "attic", owners: ["keeper"] }) { name } }',
+    );
+    keeper = await minted('keeper');
+    for (const name of ['box/a', 'box/b', 'box/inner/c'])
+      await attempt(url(name), keeper, { method: 'PUT', body: 'x' });
+  });
+
+  test('reach has the links that are confined to a user or to what they are in, and not those of the banned', async () => {
+    const confined = async (identity) => (await shareLink(south, keeper, { identity })).handle;
+    const [own, grouped, federated] = [
+      await confined('user:member@south.example'),
+      await confined('group:research@south.example'),
+      await confined(scientists),
+    ];
+    await confined('user:outsider@south.example');
+    await shareLink(south, keeper);
+    const offline = delegate(keeper, { identity: 'user:member@south.example' });
+    await attempt(url('box/a'), offline, { ticket: await identityTicket(south, 'member', south) });
+    const sure = { received: true, confirmed: true };
+    const all = { [own]: sure, [grouped]: sure, [federated]: sure, [handleOf(offline)]: sure };
+    expect(await received('member', 'member')).toEqual(all);
+    expect(await received('group:lab')).toEqual({ [grouped]: sure, [federated]: sure });
+    expect(await received('member@west.example')).toEqual({ [federated]: { received: true, confirmed: false } });
+    expect(await received('outsider@north.example')).toEqual({});
+    const { losses } = await ask(
+      'accessPreview(namespace: "attic", ban: "user:member@south.example") { losses { party } }',
+    );
+    expect(losses).toHaveLength(4);
+
+    const input = '{ namespace: "attic", principal: "user:member@south.example", reason: "r" }';
+    await south.gql('aas', `mutation { createBan(input: ${input}) { id } }`);
+    expect(await received('member')).toEqual({});
+    const handles = (await about('box/a')).links.map(({ handle }) => handle);
+    expect([handles.includes(own), handles.includes(grouped)]).toEqual([false, true]);
+  });
+
+  test('one who may only create is listed for an object whose attributes that shows them', async () => {
+    await south.grant('attic', 'user:outsider@south.example', ['create'], { under: 'box' });
+    const held = await minted('outsider');
+    expect(await attempt(url('box/a'), held, { method: 'HEAD' })).toBe(200);
+    expect(await listed('box/a', held)).toMatchObject({ operations: [], head: true });
+    expect((await about('box/a')).people).toContainEqual({
+      user: 'user:outsider@south.example',
+      operations: [],
+      head: true,
+    });
+  });
+
+  test('a preview gives an owner counts, and names only to those who may read the directory', async () => {
+    const gains = async (principal, as) =>
+      (
+        await ask(
+          `accessPreview(namespace: "attic", addGrant: { principal: "${principal}", operations: ["read"] }) { gains { party count } }`,
+          as,
+        )
+      ).gains;
+    const named = await gains('domain:south.example', 'auditor');
+    expect(named.map(({ party }) => party)).toContain('user:outsider@south.example');
+    expect(await gains('domain:south.example', 'keeper')).toEqual([
+      { party: 'domain:south.example', count: named.length },
+    ]);
+    expect(JSON.stringify(await gains(scientists, 'keeper'))).not.toContain('user:');
+    expect(await gains('user:auditor@south.example', 'keeper')).toEqual([
+      { party: 'user:auditor@south.example', count: 1 },
+    ]);
+  });
+
+  test('a credential that was minted with two links is one node, until its holder revokes it', async () => {
+    await south.grant('attic', 'user:auditor@south.example', ['read'], { pattern: '^box' });
+    const held = await minted('auditor', { rules: [{ ops: ['read'], objects: { pattern: 'a$' } }] });
+    const [first, second] = handlesOf(held.chain);
+    const { handle } = await shareLink(south, held);
+    const nodes = async (path) =>
+      (await about(path)).links.filter((link) => [first, second, handle].includes(link.handle));
+    expect(await nodes('box/a')).toMatchObject([
+      { handle: first, kind: 'CREDENTIAL', depth: 0, accountable: 'user:auditor@south.example' },
+      { handle, parent: first, depth: 1 },
+    ]);
+    expect(await nodes('box/b')).toEqual([]);
+    await south.gql('securityManager', `mutation { revokeLink(handle: "${second}") { pendingDcs } }`);
+    expect(await nodes('box/a')).toEqual([]);
+  });
+
+  test('after revoking an object or a folder, a credential is listed just where it still works', async () => {
+    const reading = (objects) => minted('keeper', { rules: [{ ops: ['read'], objects }] });
+    const held = [
+      await reading({ under: 'box' }),
+      await reading({ name: 'box/a' }),
+      await reading({ under: 'box/inner' }),
+    ];
+    const names = ['box/a', 'box/b', 'box/inner/c'];
+    for (const revoked of ['box/a', 'box/inner/', 'box/']) {
+      await south.gql(
+        'securityManager',
+        `mutation { revokeObject(namespace: "attic", object: "${revoked}") { pendingDcs } }`,
+      );
+      const works = await Promise.all(held.map((one) => Promise.all(names.map((name) => attempt(url(name), one)))));
+      for (const path of ['', 'box/', 'box/inner/', ...names]) {
+        const { links } = await about(path);
+        const shown = held.map((one) => links.some(({ handle }) => handle === handleOf(one)));
+        const real = works.map((outcomes) => names.some((name, at) => name.startsWith(path) && outcomes[at] === 200));
+        expect([revoked, path, shown]).toEqual([revoked, path, real]);
+      }
+      if (revoked === 'box/a')
+        expect(await listed('box/', held[0])).toMatchObject({ operations: [], partialOperations: ['read'] });
+    }
   });
 });
 

@@ -221,3 +221,8 @@ export class Access {
 export function accessByRules(namespace: string, rules: readonly Rule[], now: number): Access {
   return new Access(namespace, undefined, [{ rules }], now, () => false);
 }
+
+/** What some links' rules leave when taken together, for a report. The caller vouches for them. */
+export function accessByLinks(namespace: string, links: readonly { rules: readonly Rule[] }[], now: number): Access {
+  return new Access(namespace, undefined, links, now, () => false);
+}

@@ -1,12 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { Database, Moment } from '#database';
+import { presentSelector } from '#graphql-api';
 import { Problem } from '#problem';
 import { anchorOf, type Gap, type GrantChange, OwnServices, READ_GRANT_RULES, READ_POLICY, REVIEW } from '#service-api';
 import { Namespace } from '../../namespaces/namespace.entity.js';
 import { completeness } from '../gap.type.js';
 import { AccessReports } from './access-reports.js';
-import { affectedBy } from './affected.js';
+import { affectedBy, counted } from './affected.js';
 import { DelegationTrees, type Forest } from './delegation-trees.js';
+import { rulesLeftBy } from './known-links.js';
 import { credentialsOf, credentialsUnder, type LiveCredential, MAX_REPORTED_CREDENTIALS } from './live-credentials.js';
 import { AccessPreview } from './report.types.js';
 
@@ -25,6 +27,7 @@ export class AccessPreviews {
   async ofGrant(
     { name: namespace, owners }: Namespace,
     change: Omit<GrantChange, 'namespace'>,
+    readsDirectory: boolean,
   ): Promise<AccessPreview> {
     const { rules: changed } = await this.services.call(READ_GRANT_RULES, { ...change, namespace });
     const anchors = [...new Set(changed.map(({ objects }) => anchorOf(objects)))];
@@ -36,9 +39,10 @@ export class AccessPreviews {
     });
     const inert = policy.gaps.some(({ kind }) => kind === 'decisionPoint') && changed[0]?.principal !== 'public';
     const others = policy.rules.filter(({ grant }) => grant !== change.remove);
-    const { changes, cut } = affectedBy(inert ? [] : changed, others, policy.members);
+    const { changes: named, cut } = affectedBy(inert ? [] : changed, others, policy.members);
+    const changes = readsDirectory ? named : counted(named, changed[0]?.principal ?? '');
     const limit: Gap[] = cut
-      ? [{ kind: 'limit', name: 'people', reason: `Only the first ${changes.length} changes are shown.` }]
+      ? [{ kind: 'limit', name: 'people', reason: `Only the first ${named.length} changes are shown.` }]
       : [];
     if (change.remove === undefined)
       return { ...completeness(policy.gaps, limit), gains: changes, losses: [], revoked: [] };
@@ -47,7 +51,8 @@ export class AccessPreviews {
   }
 
   async ofBan({ name: namespace }: Namespace, text: string): Promise<AccessPreview> {
-    const { principal: party, rules, gaps } = await this.reports.reach(text, namespace);
+    const reach = await this.reports.reach(text, namespace);
+    const { principal: party, rules, gaps } = reach;
     if (!/^(user|domain):/.test(party))
       throw new Problem(
         'invalid_request',
@@ -64,7 +69,17 @@ export class AccessPreviews {
         certain: confirmed,
       }));
     const forest = await this.trees.grow(await credentialsOf(this.database, party, namespace), new Moment());
-    return { ...completeness(gaps, forest.gaps), gains: [], losses, revoked: forest.links };
+    const received = await this.reports.receivedBy(reach, namespace, forest);
+    const closed = received.links.flatMap(({ chain, confirmed }) =>
+      rulesLeftBy(chain).map(({ ops, objects }) => ({
+        ...who,
+        operations: ops,
+        objects: presentSelector(objects),
+        certain: confirmed,
+      })),
+    );
+    const answer = completeness(gaps, forest.gaps, received.gaps);
+    return { ...answer, gains: [], losses: [...losses, ...closed], revoked: forest.links };
   }
 
   /** By the very review that would follow the deletion. */

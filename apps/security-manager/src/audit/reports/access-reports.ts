@@ -14,14 +14,17 @@ import {
   type Gap,
   type PolicyQuestion,
   type PolicyView,
+  type ReachView,
   type Session,
 } from '#service-api';
 import { DcCalls } from '../../issuing/dc-calls/dc-calls.js';
 import { NamespacesService } from '../../namespaces/namespaces.service.js';
 import { completeness } from '../gap.type.js';
 import { byPolicy } from './by-policy.js';
-import { DelegationTrees } from './delegation-trees.js';
+import { DelegationTrees, type Forest } from './delegation-trees.js';
+import type { DescribedLink } from './known-links.js';
 import { credentialsNear, credentialsOf } from './live-credentials.js';
+import { isShutOut, receivedLinks } from './received-links.js';
 import { AccessReport, ReachReport, ReachedRule } from './report.types.js';
 import { Remainder, dateOf, resourceAt, type Resource } from './resource.js';
 
@@ -35,6 +38,14 @@ function keptBy(rule: PlacedRule, all: readonly PlacedRule[]): Operation[] {
     namespace === rule.namespace && ops.includes('read') && intersectSelectors(objects, rule.objects).kind === 'exact';
   const undoes = rule.ops.some((op) => op === 'delete' || op === 'update') && (reads(rule) || all.some(reads));
   return [...new Set<Operation>([...rule.ops.filter(isKeptOperation), ...(undoes ? ['undo' as const] : [])])];
+}
+
+/** Leaves out the links whose recipients are banned, but for those that lead to one that works. */
+function withoutShutOut(links: readonly DescribedLink[], bans: PolicyView['bans']): DescribedLink[] {
+  const needed = new Set<string | null>();
+  for (const { handle, parent, recipients } of links.toReversed())
+    if (needed.has(handle) || !recipients.some((one) => isShutOut(one, bans))) needed.add(handle).add(parent);
+  return links.filter(({ handle }) => needed.has(handle));
 }
 
 /** Who can access a resource, and what a principal can reach. */
@@ -92,7 +103,7 @@ export class AccessReports {
       deletedAt: null,
       exists: resource.facts === undefined ? null : resource.facts !== null,
       bans: policy.bans,
-      links: forest.links,
+      links: withoutShutOut(forest.links, policy.bans),
     };
   }
 
@@ -113,12 +124,26 @@ export class AccessReports {
         : isSelf
           ? this.namespaces.fullName(within)
           : (await this.namespaces.readable(session, within, 'or deleted')).name;
-    const { principal, rules, bans, gaps } = await this.reach(text, namespace);
-    const forest = await this.trees.grow(await credentialsOf(this.database, principal, namespace), new Moment());
-    return { ...completeness(gaps, forest.gaps), principal, rules, bans, links: forest.links };
+    const reach = await this.reach(text, namespace);
+    const { principal, rules, bans } = reach;
+    const own = await this.trees.grow(await credentialsOf(this.database, principal, namespace), new Moment());
+    const received = await this.receivedBy(reach, namespace, own);
+    const links = [...received.links, ...own.links];
+    return { ...completeness(reach.gaps, own.gaps, received.gaps), principal, rules, bans, links };
   }
 
-  async reach(text: string, namespace: string | undefined): Promise<Omit<ReachReport, 'links' | 'complete'>> {
+  /** The links confined to a principal, but for those in the trees of its `own` credentials. */
+  async receivedBy(reach: Omit<ReachView, 'rules'>, namespace: string | undefined, own: Forest): Promise<Forest> {
+    const unlearnt = await this.trees.learnAllUses(namespace === undefined ? undefined : [namespace]);
+    const { links, gaps } = await receivedLinks(this.database, reach, namespace);
+    const shown = new Set(own.links.map(({ chain }) => chain));
+    return { links: links.filter(({ chain }) => !shown.has(chain)), gaps: [...unlearnt, ...gaps] };
+  }
+
+  async reach(
+    text: string,
+    namespace: string | undefined,
+  ): Promise<Omit<ReachView, 'rules'> & { rules: ReachedRule[] }> {
     const { principal, paths, rules, bans, gaps } = await this.services.call(READ_REACH, {
       principal: text,
       namespace,
@@ -149,7 +174,7 @@ export class AccessReports {
         path: pathTo.get(rule.principal)?.path ?? [],
         confirmed: pathTo.get(rule.principal)?.confirmed ?? false,
       }));
-    return { principal, rules: reached, bans, gaps };
+    return { principal, paths, rules: reached, bans, gaps };
   }
 
   /** The credentials are worth showing even when the AAS is down. */

@@ -63,6 +63,18 @@ export function affectedBy(
   return { changes: changes.slice(0, MAX_CHANGES), cut: changes.length > MAX_CHANGES };
 }
 
+/** The same changes with nobody named: the people of one domain who fare alike are counted under the principal. */
+export function counted(changes: readonly AccessChange[], principal: string): AccessChange[] {
+  const alike = new Map<string, AccessChange>();
+  for (const { party, count, ...change } of changes) {
+    const key = JSON.stringify([party === principal, change]);
+    const before = alike.get(key)?.count ?? 0;
+    alike.set(key, { ...change, party: principal, count: party === principal ? count : before + 1 });
+  }
+  // Their order would follow the names.
+  return [...alike].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, change]) => change);
+}
+
 function missingFrom(given: readonly Rule[], rules: readonly Rule[]): Operation[][] {
   return rules.map(({ ops, objects }) => ops.filter((op) => !rulesCover(given, [{ ops: [op], objects }])));
 }

@@ -1,53 +1,25 @@
 import { Injectable } from '@nestjs/common';
 import { MAX_USED_CHAINS, READ_USED_CHAINS } from '#audit/trail';
-import { handlesOf, type Link, parseChain } from '#capability';
+import { handlesOf, parseChain } from '#capability';
 import { Database, Moment } from '#database';
-import { presentRule } from '#graphql-api';
 import { isProblem } from '#problem';
 import type { Gap } from '#service-api';
 import { DcCalls } from '../../issuing/dc-calls/dc-calls.js';
 import { noteLinks } from '../../ledger/link-store.js';
-import { type LiveCredential, MAX_REPORTED_CREDENTIALS } from './live-credentials.js';
-import { ReportedLink } from './report.types.js';
-import { dateOf, Remainder, type Resource, resourceAt } from './resource.js';
+import { type DescribedLink, describeLink, type KnownRow } from './known-links.js';
+import { type LiveCredential, MAX_REPORTED_CREDENTIALS, NOT_DELETED } from './live-credentials.js';
+import { objectFloors } from './object-floors.js';
+import { Remainder, type Resource, resourceAt } from './resource.js';
 
-const MAX_LINKS = 10_000;
+export const MAX_LINKS = 10_000;
+const MAX_ROOTS_ASKED = 10_000;
 const ANSWER_MS = 4000;
 
-interface KnownRow {
-  handle: string;
-  parent: string | null;
-  chain: string;
-  knownBy: string;
-  knownAt: Date;
-  shared: boolean;
-}
+type Root = Pick<LiveCredential, 'handle' | 'namespace' | 'issuedAt' | 'delegable'>;
 
 export interface Forest {
-  links: ReportedLink[];
+  links: DescribedLink[];
   gaps: Gap[];
-}
-
-function describe(row: KnownRow, depth: number, link: Link, namespace: string, left: Remainder): ReportedLink {
-  const handedOver = link.handover !== undefined;
-  return {
-    ...left.coverage,
-    handle: row.handle,
-    parent: row.parent,
-    depth,
-    namespace,
-    kind: handedOver ? 'handover' : row.shared ? 'shareLink' : depth === 0 ? 'credential' : 'delegation',
-    accountable: link.audit ?? null,
-    attested: depth === 0 || handedOver,
-    identity: link.identity ?? null,
-    rules: link.rules.map(presentRule),
-    // Nobody holds the key of a link that the service made.
-    couldBeDelegated: link.delegable && !handedOver,
-    knownBy: row.knownBy,
-    knownAt: row.knownAt,
-    notBefore: link.nbf === undefined ? null : dateOf(link.nbf),
-    expiresAt: dateOf(link.exp),
-  };
 }
 
 /** The links that are known below credentials: those stored or registered here, and those that the DCs have seen used. */
@@ -61,10 +33,19 @@ export class DelegationTrees {
   /** Without a resource, each credential is described by what it allows in its whole namespace. */
   async grow(found: readonly LiveCredential[], moment: Moment, resource?: Resource): Promise<Forest> {
     const now = Math.floor((moment.at ?? Date.now()) / 1000);
-    const whole = (namespace: string): Remainder => Remainder.of(resource ?? resourceAt(namespace, ''), now);
-    const roots = found
-      .slice(0, MAX_REPORTED_CREDENTIALS)
-      .filter(({ namespace, rules }) => !whole(namespace).narrowedBy(rules).isEmpty);
+    const newest = found.slice(0, MAX_REPORTED_CREDENTIALS);
+    const revoked = await objectFloors(this.database, newest, resource?.path ?? '', moment);
+    const minted = newest.map((root) => {
+      const whole = Remainder.of(resource ?? resourceAt(root.namespace, ''), now, revoked(root.namespace, root.tag));
+      return { ...root, handles: handlesOf(root.chain), left: whole.narrowedByAll(parseChain(root.chain).unsafeLinks) };
+    });
+    // The holder of a credential that was minted with two links revokes it by the second.
+    const ended = await this.database.rows<{ handle: string }>(
+      `SELECT handle FROM revoked_handles WHERE handle = ANY ($1) AND revoked_at <= ${moment.time}`,
+      [minted.flatMap(({ handles }) => handles.slice(1))],
+    );
+    const gone = new Set(ended.map(({ handle }) => handle));
+    const roots = minted.filter(({ left, handles }) => !left.isEmpty && !handles.some((handle) => gone.has(handle)));
     const gaps = await this.learnUses(roots, moment);
     const known = await this.knownBelow(roots, moment);
     if (found.length > MAX_REPORTED_CREDENTIALS || known.length > MAX_LINKS) {
@@ -72,29 +53,48 @@ export class DelegationTrees {
       gaps.push({ kind: 'limit', name: 'credentials', reason });
     }
     const below = new Map<string | null, KnownRow[]>();
-    for (const row of known) below.set(row.parent, [...(below.get(row.parent) ?? []), row]);
-    const sharedRoots = new Set(below.get(null)?.map(({ handle }) => handle));
-    const links: ReportedLink[] = [];
-    const add = (row: KnownRow, namespace: string, above: Remainder): void => {
-      const chain = parseChain(row.chain).unsafeLinks;
-      const link = chain.at(-1) ?? chain[0];
-      const left = above.narrowedBy(link.rules);
+    for (const row of known) {
+      if (!below.has(row.parent)) below.set(row.parent, []);
+      below.get(row.parent)?.push(row);
+    }
+    const shared = new Set(known.filter((row) => row.shared).map(({ handle }) => handle));
+    const links: DescribedLink[] = [];
+    const add = (row: KnownRow, lastHandle: string, depth: number, left: Remainder): void => {
       if (left.isEmpty) return;
-      links.push(describe(row, chain.length - 1, link, namespace, left));
-      for (const child of below.get(row.handle) ?? []) add(child, namespace, left);
+      links.push(describeLink(row, depth, left));
+      for (const child of below.get(lastHandle) ?? []) {
+        const own = parseChain(child.chain).unsafeLinks.slice(-1);
+        add({ ...child, parent: row.handle }, child.handle, depth + 1, left.narrowedByAll(own));
+      }
     };
-    for (const { handle, chain, namespace, issuedAt } of roots) {
+    for (const root of roots) {
+      const last = root.handles.at(-1) ?? root.handle;
       add(
-        { handle, parent: null, chain, knownBy: 'issue', knownAt: issuedAt, shared: sharedRoots.has(handle) },
-        namespace,
-        whole(namespace),
+        { ...root, parent: null, knownBy: 'issue', knownAt: root.issuedAt, shared: shared.has(last) },
+        last,
+        0,
+        root.left,
       );
     }
     return { links, gaps };
   }
 
+  /** For a question that starts from no credential. Without `namespaces`, it is about all of them. */
+  async learnAllUses(namespaces: readonly string[] | undefined): Promise<Gap[]> {
+    const roots = await this.database.rows<Root>(
+      `SELECT handle, namespace, delegable, issued_at AS "issuedAt" FROM credentials
+       WHERE expires_at > now() AND revoked_at IS NULL AND delegable AND ${NOT_DELETED}
+         AND ($1::text[] IS NULL OR namespace = ANY ($1))
+       ORDER BY expires_at DESC LIMIT ${MAX_ROOTS_ASKED + 1}`,
+      [namespaces],
+    );
+    const gaps = await this.learnUses(roots.slice(0, MAX_ROOTS_ASKED), new Moment());
+    const reason = `The DCs were asked for offline delegations of only ${MAX_ROOTS_ASKED} credentials. Name a namespace.`;
+    return roots.length > MAX_ROOTS_ASKED ? [...gaps, { kind: 'limit', name: 'delegations', reason }] : gaps;
+  }
+
   /** Enters what the DCs have seen in the ledger, where it can be revoked by its handle. */
-  private async learnUses(roots: readonly LiveCredential[], { at = Date.now() }: Moment): Promise<Gap[]> {
+  private async learnUses(roots: readonly Root[], { at = Date.now() }: Moment): Promise<Gap[]> {
     const handles = roots.filter(({ delegable }) => delegable).map(({ handle }) => handle);
     if (handles.length === 0) return [];
     const oldest = Math.min(...roots.map(({ issuedAt }) => issuedAt.getTime()));
@@ -129,10 +129,10 @@ export class DelegationTrees {
 
   private knownBelow(roots: readonly LiveCredential[], { time }: Moment): Promise<KnownRow[]> {
     return this.database.rows<KnownRow>(
-      `SELECT handle, handles[cardinality(handles) - 1] AS parent, chain, known_by AS "knownBy", known_at AS "knownAt",
-         EXISTS (SELECT FROM share_links WHERE handle = links.handle AND created_at <= ${time}) AS shared
-       FROM links
-       WHERE credential = ANY ($1) AND known_at <= ${time} AND expires_at > ${time}
+      `SELECT links.handle, handles[cardinality(handles) - 1] AS parent, links.chain, namespace, tag, known_by AS "knownBy",
+         known_at AS "knownAt", EXISTS (SELECT FROM share_links WHERE handle = links.handle AND created_at <= ${time}) AS shared
+       FROM links JOIN credentials ON id = credential
+       WHERE credential = ANY ($1) AND known_at <= ${time} AND links.expires_at > ${time}
          AND NOT EXISTS (SELECT FROM revoked_handles WHERE handle = links.handle AND revoked_at <= ${time})
        ORDER BY cardinality(handles), known_at LIMIT ${MAX_LINKS + 1}`,
       [roots.map(({ id }) => id)],

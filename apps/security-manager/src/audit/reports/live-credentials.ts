@@ -1,25 +1,25 @@
 import { Moment, Sql } from '#database';
 import { type Standing, anchoredRows, anchorValues } from '#service-api';
-import { coversPath } from '../../ledger/floors.js';
 import { IssuedCredential } from '../../ledger/issued-credential.entity.js';
 import type { Resource } from './resource.js';
 
 export const MAX_REPORTED_CREDENTIALS = 2000;
 
-const NOT_DELETED = 'namespace NOT IN (SELECT name FROM namespaces WHERE deleted_at IS NOT NULL)';
+export const NOT_DELETED = 'namespace NOT IN (SELECT name FROM namespaces WHERE deleted_at IS NOT NULL)';
 
 export interface LiveCredential extends Pick<
   IssuedCredential,
   'handle' | 'chain' | 'namespace' | 'rules' | 'issuedAt' | 'delegable'
 > {
   id: number;
+  tag: number;
   standing: Standing;
 }
 
 /** `test` is our own SQL. It gives one more than is reported, if there are more. */
 function live(sql: Sql, { time }: Moment, test: string, values: unknown[]): Promise<LiveCredential[]> {
   return sql.rows<LiveCredential>(
-    `SELECT id, handle, chain, namespace, rules, standing, delegable, issued_at AS "issuedAt" FROM credentials
+    `SELECT id, handle, chain, namespace, tag, rules, standing, delegable, issued_at AS "issuedAt" FROM credentials
      WHERE issued_at <= ${time} AND expires_at > ${time} AND coalesce(revoked_at > ${time}, true) AND ${test}
      ORDER BY id + 0 DESC LIMIT ${MAX_REPORTED_CREDENTIALS + 1}`,
     values,
@@ -28,12 +28,7 @@ function live(sql: Sql, { time }: Moment, test: string, values: unknown[]): Prom
 
 export function credentialsNear(sql: Sql, { namespace, path }: Resource, moment: Moment): Promise<LiveCredential[]> {
   const anchored = `SELECT credential FROM credential_anchors WHERE namespace = $1 AND expires_at > ${moment.time}`;
-  const floor = `SELECT max(floor) FROM floors WHERE namespace = $1 AND kind = 'object' AND ${coversPath('$2')} AND raised_at <= ${moment.time}`;
-  return live(sql, moment, `id = ANY (ARRAY(${anchoredRows(anchored, 3)})) AND tag >= coalesce((${floor}), 0)`, [
-    namespace,
-    path,
-    ...anchorValues([path]),
-  ]);
+  return live(sql, moment, `id = ANY (ARRAY(${anchoredRows(anchored, 2)}))`, [namespace, ...anchorValues([path])]);
 }
 
 /** Those issued to a user, to a domain's users, or to someone as a member of a group or virtual group. */

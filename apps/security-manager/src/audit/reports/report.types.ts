@@ -68,6 +68,11 @@ export class Coverage {
   keptOperations!: Operation[];
   @Field(() => [String], { description: 'Those that are allowed on part of what is kept.' })
   partialKeptOperations!: Operation[];
+  @Field(() => Boolean, {
+    description:
+      'Whether attributes can be read, as by HEAD. `create` allows that, and nothing else, on an object that exists.',
+  })
+  head!: boolean;
 }
 
 @ObjectType({ description: 'A person inside a principal.' })
@@ -128,6 +133,19 @@ export class ReportedLink extends Coverage {
   attested!: boolean;
   @Field(() => String, { nullable: true, description: 'Whom it is confined to. The DCs demand proof of that.' })
   identity!: string | null;
+  @Field(() => [String], { description: 'All that its user must prove to be, or be in, by this link and those above.' })
+  recipients!: string[];
+  @Field(() => String, { nullable: true, description: 'Who passed it on, or else whose credential it comes from.' })
+  madeBy!: string | null;
+  @Field(() => Boolean, {
+    description:
+      "In a reach report: it is confined to the principal, and comes from another's credential, which is not shown.",
+  })
+  received!: boolean;
+  @Field(() => Boolean, {
+    description: 'False if it is received through a membership that its domain has not confirmed.',
+  })
+  confirmed!: boolean;
   @Field(() => [RuleType], { description: 'Its own rules. Those above it hold too.' }) rules!: RuleType[];
   @Field(() => Boolean, { description: 'Whether there may be links below it that nobody here has seen.' })
   couldBeDelegated!: boolean;
@@ -186,14 +204,18 @@ export class ReachReport extends Answer {
   @Field(() => [ReachedRule], { description: 'By policy.' }) rules!: ReachedRule[];
   @Field(() => [ReportedBanType], { description: 'Its bans, which the rules allow for.' }) bans!: ReportedBan[];
   @Field(() => [ReportedLink], {
-    description: 'The live credentials issued to it or its users, with the links below them.',
+    description:
+      'The live credentials issued to it or its users, with the links below them, and the links that are confined to it.',
   })
   links!: ReportedLink[];
 }
 
 @ObjectType({ description: 'Access that someone gains or loses.' })
 export class AccessChange {
-  @Field(() => String, { description: 'A user where people are named; otherwise the principal.' }) party!: string;
+  @Field(() => String, {
+    description: 'A user where people are named and the caller may read the directory; otherwise the principal.',
+  })
+  party!: string;
   @Field(() => String, { nullable: true, description: 'The domain whose people these are.' }) domain!: string | null;
   @Field(() => Int, { nullable: true, description: 'How many they are, if that is known.' }) count!: number | null;
   @Field(() => [String], { description: 'What nothing else gives them on all of these objects.' })

@@ -2,7 +2,7 @@ import { Args, ArgsType, Field, GraphQLISODateTime, ID, InputType, Query, Resolv
 import { REPORT_COST, selectorFromInput, SelectorType } from '#graphql-api';
 import { Problem } from '#problem';
 import { Access, Caller } from '#service';
-import { signedIn, type Session } from '#service-api';
+import { hasRole, signedIn, type Session } from '#service-api';
 import { NamespacesService } from '../../namespaces/namespaces.service.js';
 import { AccessPreviews } from './access-previews.js';
 import { AccessReports } from './access-reports.js';
@@ -74,7 +74,7 @@ export class ReportsResolver {
   }
 
   @Query(() => AccessPreview, {
-    description: `Who would gain or lose by one change. ${READERS}`,
+    description: `Who would gain or lose by one change. ${READERS} Owners get counts in place of names.`,
     complexity: REPORT_COST,
   })
   @Access(signedIn)
@@ -87,9 +87,9 @@ export class ReportsResolver {
       throw new Problem('invalid_request', 'Name one change: addGrant, removeGrant or ban.');
     }
     if (ban != null) return this.previews.ofBan(namespace, ban);
-    if (!addGrant) return this.previews.ofGrant(namespace, { remove: removeGrant?.toLowerCase() });
-    return this.previews.ofGrant(namespace, {
-      add: { ...addGrant, objects: addGrant.objects ? selectorFromInput(addGrant.objects) : undefined },
-    });
+    const change = addGrant
+      ? { add: { ...addGrant, objects: addGrant.objects ? selectorFromInput(addGrant.objects) : undefined } }
+      : { remove: removeGrant?.toLowerCase() };
+    return this.previews.ofGrant(namespace, change, hasRole(session, 'administrator', 'auditor'));
   }
 }
