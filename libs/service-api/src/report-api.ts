@@ -52,6 +52,8 @@ const policyRuleSchema = z.object({
   ops: z.array(z.enum(ALL_OPERATIONS)),
   objects: selectorSchema,
   until: z.int().nullable(),
+  /** Of a grant that still exists. */
+  made: z.object({ by: z.string(), at: z.int() }).nullish(),
 });
 export type PolicyRule = z.infer<typeof policyRuleSchema>;
 
@@ -124,6 +126,40 @@ export const READ_GRANT_RULES: InternalRoute<GrantChange, { rules: PolicyRule[] 
   path: '/internal/v1/grant-lookups',
   request: grantChangeSchema,
   response: z.object({ rules: z.array(policyRuleSchema) }),
+};
+
+const listedGrantSchema = z.object({
+  id: z.string(),
+  position: z.int(),
+  namespace: z.string(),
+  rules: z.array(policyRuleSchema).min(1),
+});
+export type ListedGrant = z.infer<typeof listedGrantSchema>;
+
+const grantListingSchema = z.object({
+  /** By default, all. */
+  namespaces: z.array(z.string()).optional(),
+  /** Those to `public`, or all the others. */
+  public: z.boolean(),
+  after: z.int(),
+  limit: z.int().min(1).max(1000),
+});
+export type GrantListing = z.infer<typeof grantListingSchema>;
+
+/** The grants in force, oldest first. */
+export const LIST_GRANTS: InternalRoute<GrantListing, { grants: ListedGrant[]; gaps: Gap[] }> = {
+  service: 'aas',
+  path: '/internal/v1/grant-listings',
+  request: grantListingSchema,
+  response: z.object({ grants: z.array(listedGrantSchema), gaps: z.array(gapSchema) }),
+};
+
+/** Which of these principals reach into another domain. No domain is asked. */
+export const FIND_OUTSIDERS: InternalRoute<{ principals: string[]; at?: number }, { outsiders: string[] }> = {
+  service: 'aas',
+  path: '/internal/v1/outsider-lookups',
+  request: z.object({ principals: z.array(z.string()), at: z.int().optional() }),
+  response: z.object({ outsiders: z.array(z.string()) }),
 };
 
 /** The rows of a query whose `anchor` is at, above or inside a place. `$first` and the next two are `anchorValues`. */

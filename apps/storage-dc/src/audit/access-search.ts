@@ -83,7 +83,7 @@ function named(position: LogPosition, record: StoredRecord): FoundRecord {
 }
 
 /** Retention leaves the last block that it emptied. */
-async function prunedUntil(sql: Sql): Promise<number | null> {
+export async function prunedUntil(sql: Sql): Promise<number | null> {
   const oldest = await sql.row<{ until: number | null }>(
     `SELECT CASE WHEN NOT EXISTS (SELECT FROM access_entries WHERE id <= last_id) THEN sealed_at * 1000 END AS until
      FROM audit_blocks WHERE count > 0 ORDER BY number LIMIT 1`,

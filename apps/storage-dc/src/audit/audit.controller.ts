@@ -2,11 +2,13 @@ import { applyDecorators, Body, Controller, HttpCode, Post } from '@nestjs/commo
 import type { Block } from '#audit/chain';
 import {
   type FoundRecords,
+  type LastUses,
   MANAGER_TOKEN,
   MAX_USED_CHAINS,
   READ_AUDIT_BLOCKS,
   READ_AUDIT_HEAD,
   READ_FACTS,
+  READ_LAST_USES,
   READ_USAGE,
   READ_USED_CHAINS,
   type SealedHead,
@@ -28,6 +30,7 @@ import { fileIdOf } from '../enforcement/file-ids.js';
 import { Catalog } from '../storage/catalog/catalog.js';
 import { Lookups } from '../storage/catalog/lookups.js';
 import { searchAccesses } from './access-search.js';
+import { lastUses } from './last-uses.js';
 import { readTraffic } from './traffic.js';
 
 const securityManager: AccessRule<void> = {
@@ -83,6 +86,13 @@ export class AuditController {
       [roots, Math.floor(at / 1000)],
     );
     return { chains };
+  }
+
+  @Offers(READ_LAST_USES)
+  async uses(@Body() body: unknown): Promise<LastUses> {
+    const { questions, since } = validate(READ_LAST_USES.request, body, 'The request');
+    await this.accessLog.flush();
+    return lastUses(this.database, questions, since);
   }
 
   @Offers(READ_FACTS)

@@ -137,6 +137,35 @@ export const READ_USED_CHAINS = dcRoute(
   z.object({ chains: z.array(z.object({ chain: z.string(), usedAt: milliseconds })) }),
 );
 
+export const MAX_USE_QUESTIONS = 50;
+export const MAX_USE_HANDLES = 100;
+export const MAX_USE_ANCHORS = 4;
+
+const useQuestionSchema = z.object({
+  namespace: text,
+  /** Requests with any of these links count, or with one below them. */
+  handles: z.array(z.string().max(64)).max(MAX_USE_HANDLES),
+  /** So do those with no credential. */
+  anonymous: z.boolean(),
+  /** Only at these objects, or in these folders. Empty text stands for the namespace. */
+  anchors: z.array(text).max(MAX_USE_ANCHORS),
+});
+export type UseQuestion = z.infer<typeof useQuestionSchema>;
+
+const lastUsesSchema = z.object({
+  /** For each question: a time, `none`, or `unknown` if the search was given up. */
+  uses: z.array(z.union([milliseconds, z.enum(['none', 'unknown'])])),
+  prunedUntil: milliseconds.nullable(),
+});
+export type LastUses = z.infer<typeof lastUsesSchema>;
+
+/** The latest request that was allowed, from `since` on. */
+export const READ_LAST_USES = dcRoute(
+  'use-lookups',
+  z.object({ since: milliseconds, questions: z.array(useQuestionSchema).max(MAX_USE_QUESTIONS) }),
+  lastUsesSchema,
+);
+
 const factsSchema = z.object({
   name: z.string(),
   type: z.string(),

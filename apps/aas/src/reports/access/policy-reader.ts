@@ -17,6 +17,9 @@ import { Members } from './members.js';
 export const MAX_REPORTED_RULES = 5000;
 export const RULE_COLUMNS = `grant_id AS grant, principal, operations AS ops, selector AS objects, ${UNTIL_IN_SECONDS}`;
 
+export const MADE = `(SELECT json_build_object('by', created_by, 'at', floor(extract(epoch FROM created_at) * 1000))
+  FROM grants WHERE id = grant_id) AS made`;
+
 export function tooManyRulesGap(name: string): Gap {
   return {
     kind: 'limit',
@@ -50,7 +53,7 @@ export class PolicyReader {
     );
     if (external) gaps.push(decisionPointGap(namespace));
     // The DCs apply public grants by themselves, whoever decides the rest.
-    const inForce = `SELECT ${RULE_COLUMNS} FROM ${moment.rows('grant_rules')} AS rule
+    const inForce = `SELECT ${RULE_COLUMNS}, ${MADE} FROM ${moment.rows('grant_rules')} AS rule
       WHERE namespace = $1 AND (until IS NULL OR until > ${moment.time}) AND (NOT $2 OR principal = 'public')`;
     const found = await this.database.rows<PolicyRule>(`${anchoredRows(inForce, 3)} LIMIT ${MAX_REPORTED_RULES + 1}`, [
       namespace,

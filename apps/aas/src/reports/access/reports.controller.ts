@@ -1,16 +1,20 @@
 import { Body, Controller, HttpCode, Post } from '@nestjs/common';
 import type { Selector } from '#capability';
-import { Database } from '#database';
+import { Database, Moment } from '#database';
 import { presentSelector } from '#graphql-api';
 import { quote } from '#names';
 import { Problem, validate } from '#problem';
-import { Access } from '#service';
+import { Access, ServiceSettings } from '#service';
 import {
+  FIND_OUTSIDERS,
+  LIST_GRANTS,
   READ_GRANT_RULES,
   READ_POLICY,
   READ_REACH,
   fromService,
+  type Gap,
   type GrantChange,
+  type ListedGrant,
   type PolicyRule,
   type PolicyView,
   type ReachView,
@@ -18,6 +22,8 @@ import {
 import { ActionGroup } from '../../policy/grant-groups/action-group.entity.js';
 import { Grantees } from '../../policy/grants/grantees.js';
 import { termsOf } from '../../policy/grants/grants.service.js';
+import { listGrants } from './grant-listing.js';
+import { homesOf } from './homes.js';
 import { PolicyReader, RULE_COLUMNS } from './policy-reader.js';
 import { ReachReader } from './reach-reader.js';
 
@@ -28,6 +34,7 @@ export class ReportsController {
     private readonly policy: PolicyReader,
     private readonly reach: ReachReader,
     private readonly grantees: Grantees,
+    private readonly settings: ServiceSettings,
   ) {}
 
   @Post(READ_POLICY.path)
@@ -61,6 +68,23 @@ export class ReportsController {
         `No grant ${quote(remove)} is in force in ${namespace}. List the grants to find its id.`,
       );
     return { rules };
+  }
+
+  @Post(LIST_GRANTS.path)
+  @HttpCode(200)
+  @Access(fromService('securityManager'))
+  listGrants(@Body() body: unknown): Promise<{ grants: ListedGrant[]; gaps: Gap[] }> {
+    return listGrants(this.database, validate(LIST_GRANTS.request, body, 'The request'));
+  }
+
+  @Post(FIND_OUTSIDERS.path)
+  @HttpCode(200)
+  @Access(fromService('securityManager'))
+  async findOutsiders(@Body() body: unknown): Promise<{ outsiders: string[] }> {
+    const { principals, at } = validate(FIND_OUTSIDERS.request, body, 'The request');
+    const { domain } = this.settings;
+    const homes = await homesOf(this.database, domain, principals, new Moment(at));
+    return { outsiders: [...new Set(homes.filter(({ name }) => name !== domain).map(({ principal }) => principal))] };
   }
 
   private async rulesOfNew(namespace: string, add: NonNullable<GrantChange['add']>): Promise<PolicyRule[]> {

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { family } from '../../program/graphql/define.js';
+import { exposureCommand } from './exposure.js';
 import { searchCommand } from './search.js';
 import { usageCommand } from './usage.js';
 import { verifyCommand } from './verify.js';
@@ -7,7 +8,8 @@ import { reachCommand, whoCanCommand } from './who-can.js';
 
 export function auditCommands(): Command[] {
   const usage = ['hansa audit search --person member@north.example', 'hansa audit verify'];
-  const audit = family('audit', 'Search, add up and verify the audit trail.', usage, [
+  const audit = family('audit', 'List what is exposed; search, add up and verify the audit trail.', usage, [
+    exposureCommand(),
     searchCommand(),
     usageCommand(),
     verifyCommand(),

@@ -27,7 +27,7 @@ async function preview(api: Api, change: string, given: Values): Promise<Outcome
   const effects = [
     ...section('Would gain:', table(json.gains)),
     ...section('Would lose:', table(json.losses)),
-    ...section('Would be revoked:', treeLines(rowsOf(json.revoked))),
+    ...section('Would be revoked:', treeLines(rowsOf(json.revoked), { all: true })),
   ];
   return {
     json,

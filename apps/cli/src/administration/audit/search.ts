@@ -1,8 +1,14 @@
 import { Command, Option } from 'commander';
-import { type ChainedRecord, ACCESS_FIELDS, accessCsvRows, csvHeader, describeChain } from '#audit/export';
-import { graphql } from '#client';
+import {
+  type ChainedRecord,
+  ACCESS_FIELDS,
+  accessCsvRows,
+  csvHeader,
+  describeActor,
+  describeChain,
+} from '#audit/export';
 import { type AccountOptions, accountCommand, connect } from '../../program/connect.js';
-import { type Values, Api } from '../../program/graphql/api.js';
+import { type Values, Api, newer } from '../../program/graphql/api.js';
 import { type Layout, formatTable, textOf, time } from '../../program/graphql/layout.js';
 import { count } from '../../program/graphql/options.js';
 import { note, printLines, printResult, toJson, write } from '../../program/terminal/output.js';
@@ -11,11 +17,11 @@ import { requireComplete } from './export.js';
 import { type Answer, gapLines, GAPS } from './report-parts.js';
 import { ownRemote } from './who-can.js';
 
-const SEARCH = `query ($namespace: String, $path: String, $person: String, $link: ID, $refused: Boolean, $from: DateTime, $to: DateTime, $first: Int!, $after: String) {
-  page: accessLog(namespace: $namespace, path: $path, person: $person, link: $link, refused: $refused, from: $from, to: $to, first: $first, after: $after) {
+const searchFor = (first: number): string =>
+  `accessLog(namespace: $namespace, path: $path, person: $person, link: $link, refused: $refused, from: $since, to: $before, first: ${first}, after: $after) {
     ${GAPS} pageInfo { hasNextPage endCursor }
-    nodes { id dc at namespace name operation outcome refused bytes version identity method door address requestId count chain { handle accountable attested identity } }
-  } }`;
+    nodes { id dc at namespace name operation outcome refused bytes version identity method door address requestId count
+      ${newer('actedAs madeBy')} chain { handle accountable attested identity } } }`;
 const PAGE_SIZE = 1000;
 const SHOWN_BY_DEFAULT = 50;
 
@@ -41,27 +47,23 @@ const COLUMNS: Layout = {
   Outcome: 'outcome',
   Bytes: 'bytes',
   Object: ({ namespace, name }) => namespace && `${textOf(namespace).replace(/@.*/, '')}/${textOf(name)}`,
-  Proved: 'identity',
+  Who: (record) => describeActor(record as Values & ChainedRecord),
   Chain: (record) => describeChain(record as Values & ChainedRecord),
 };
 
 async function search(api: Api, remote: string | undefined, options: SearchOptions): Promise<void> {
   const { person, link, refused, format, json } = options;
-  const [from, to] = [options.from, options.to].map((seconds) =>
+  const [since, before] = [options.from, options.to].map((seconds) =>
     seconds === undefined ? undefined : new Date(seconds * 1000),
   );
-  const filter = { ...(remote !== undefined && (await ownRemote(remote, api))), person, link, refused, from, to };
+  const filter = { ...(remote !== undefined && (await ownRemote(remote, api))), person, link, refused, since, before };
   const shown: Values[] = [];
   const gaps = new Map<string, Answer['gaps'][number]>();
   if (format === 'csv') await write(csvHeader(ACCESS_FIELDS));
   let left = options.limit ?? (format ? Infinity : SHOWN_BY_DEFAULT);
   let after: string | undefined;
   do {
-    const { page } = await graphql<{ page: RecordPage }>(api.client, 'securityManager', SEARCH, {
-      ...filter,
-      first: Math.min(left, PAGE_SIZE),
-      after,
-    });
+    const page: RecordPage = await api.query<RecordPage>(searchFor(Math.min(left, PAGE_SIZE)), { ...filter, after });
     for (const gap of page.gaps) gaps.set(gap.name, gap);
     if (format === 'jsonl') await printLines(page.nodes.map(toJson));
     else if (format === 'csv') await write(accessCsvRows(page.nodes));

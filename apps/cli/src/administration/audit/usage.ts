@@ -30,7 +30,7 @@ async function addUp(api: Api, { by = ['domain', 'subject'], ...options }: Usage
     return requireComplete(answer);
   }
   const columns: Layout = {
-    ...Object.fromEntries(by.map((label) => [label, label])),
+    ...Object.fromEntries(by.map((label) => [label === 'day' ? 'Day (UTC)' : label, label])),
     Requests: 'requests',
     Refusals: 'refusals',
     Read: ({ bytesRead }) => formatSize(Number(bytesRead)),

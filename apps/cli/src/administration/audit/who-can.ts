@@ -1,4 +1,12 @@
 import { Command, Option } from 'commander';
+import {
+  accessReportCsv,
+  type AccessReportFields,
+  exposureSentence,
+  isOpen,
+  reachReportCsv,
+  type ReachReportFields,
+} from '#audit/export';
 import { findDomain, formatRemote, parseRemote, Problem } from '#client';
 import { parseNamespace } from '#names';
 import { type Values, Api, newer } from '../../program/graphql/api.js';
@@ -6,11 +14,13 @@ import { define } from '../../program/graphql/define.js';
 import { type Layout, formatTable, textOf, time } from '../../program/graphql/layout.js';
 import { instant } from '../../program/values.js';
 import { formatSelector } from '../selector-options.js';
+import { formatOption, reportAs } from './export.js';
 import {
   type Answer,
   banLines,
   COVERAGE,
   describeCoverage,
+  EXPOSURE,
   gapLines,
   GAPS,
   LINK,
@@ -22,7 +32,7 @@ import {
 
 const BANS = 'bans { principal namespace reason }';
 const REPORT = `accessReport(namespace: $namespace, path: $path, at: $at) {
-  namespace path kind exists at ${newer('deletedAt')} ${GAPS} ${BANS} links { ${LINK} } people { user ${COVERAGE} through }
+  namespace path kind exists at ${newer(`deletedAt exposures { ${EXPOSURE} }`)} ${GAPS} ${BANS} links { ${LINK} } people { user ${COVERAGE} through }
   principals { principal ${COVERAGE} rules { grant ${COVERAGE} ${OBJECTS} until } domains { domain status count people { user groups } } } }`;
 const REACH = `reachReport(principal: $principal, namespace: $namespace) {
   principal ${GAPS} ${BANS} links { ${LINK} } rules { namespace grant operations ${newer('keptOperations')} ${OBJECTS} until path confirmed } }`;
@@ -66,6 +76,33 @@ function principalLines(access: Values): string[] {
   ];
 }
 
+const allOption = (): Option => new Option('--all', 'list routine credentials one by one, and not by person');
+
+/** A service of an earlier release does not say. */
+function exposureLines({ exposures, complete }: Answer & AccessReportFields): string[] {
+  if (!exposures) return [];
+  const sentences = exposures.map((one) => exposureSentence(one, (until) => time('until')({ until })));
+  const closed = `${complete ? 'It' : 'As far as is known, it'} is not public, and has no open link.`;
+  return [...(exposures.some(isOpen) ? [] : [closed]), ...sentences];
+}
+
+function reportLines(json: Answer & AccessReportFields, given: Values): string[] {
+  const subject = `${formatRemote({ namespace: json.namespace, name: json.path })} at ${time('at')(json)}`;
+  if (json.deletedAt) {
+    const since = `The namespace was deleted at ${time('deletedAt')(json)}. Ask about an earlier time with --at.`;
+    return [subject, `Nobody has access. ${since}`];
+  }
+  const tree = treeLines(rowsOf(json.links), given);
+  return [
+    `${subject}${json.exists === false ? ' (there is no such object)' : ''}`,
+    ...exposureLines(json),
+    ...section('By policy:', rowsOf(json.principals).flatMap(principalLines)),
+    ...banLines(json),
+    ...section('By capability:', tree.length > 0 ? tree : ['No live credential covers it.']),
+    ...gapLines(json),
+  ];
+}
+
 /** Reports are made by the resource's own domain, for its own users. */
 export async function ownRemote(text: string, { client }: Api): Promise<{ namespace: string; path: string }> {
   const { namespace, name } = parseRemote(text);
@@ -84,31 +121,24 @@ export function whoCanCommand(): Command {
       service: 'securityManager',
       usage: 'who-can <remote>',
       about: 'Report who can access an object, a folder or a namespace, and why.',
-      examples: [`${example}/report-2008.txt`, `${example} --at 2026-03-01T12:00:00Z`],
-      options: [new Option('--at <time>', "as it was then, as far as this domain's records go").argParser(instant)],
+      examples: [
+        `${example}/report-2008.txt`,
+        `${example} --at 2026-03-01T12:00:00Z`,
+        `${example} --format csv > reports.csv`,
+      ],
+      options: [
+        new Option('--at <time>', "as it was then, as far as this domain's records go").argParser(instant),
+        allOption(),
+        formatOption(),
+      ],
       derive: async ({ remote, at }, api) => ({
         ...(await ownRemote(textOf(remote), api)),
         at: typeof at === 'number' ? new Date(at * 1000) : undefined,
       }),
     },
     async (api, given) => {
-      const json = await api.query<Answer>(REPORT, given);
-      const subject = formatRemote({ namespace: textOf(json.namespace), name: textOf(json.path) });
-      if (json.deletedAt) {
-        const since = `The namespace was deleted at ${time('deletedAt')(json)}. Ask about an earlier time with --at.`;
-        return { json, lines: [`${subject} at ${time('at')(json)}`, `Nobody has access. ${since}`] };
-      }
-      const tree = treeLines(rowsOf(json.links));
-      return {
-        json,
-        lines: [
-          `${subject} at ${time('at')(json)}${json.exists === false ? ' (there is no such object)' : ''}`,
-          ...section('By policy:', rowsOf(json.principals).flatMap(principalLines)),
-          ...banLines(json),
-          ...section('By capability:', tree.length > 0 ? tree : ['No live credential covers it.']),
-          ...gapLines(json),
-        ],
-      };
+      const json = await api.query<Answer & AccessReportFields>(REPORT, given);
+      return reportAs(given, json, { csv: () => accessReportCsv(json), lines: () => reportLines(json, given) });
     },
   );
 }
@@ -129,21 +159,19 @@ export function reachCommand(): Command {
       usage: 'reach <principal>',
       about: 'Report what a user, group, virtual group or domain can reach in this domain.',
       examples: ['hansa reach member@north.example', 'hansa reach group:lab --namespace fedstore'],
-      options: [new Option('--namespace <namespace>', 'only in this namespace')],
+      options: [new Option('--namespace <namespace>', 'only in this namespace'), allOption(), formatOption()],
     },
     async (api, given) => {
-      const json = await api.query<Answer>(REACH, given);
+      const json = await api.query<Answer & ReachReportFields>(REACH, given);
       const rules = rowsOf(json.rules);
-      return {
-        json,
-        lines: [
-          textOf(json.principal),
-          ...section('By policy:', rules.length > 0 ? formatTable(REACH_COLUMNS, rules) : ['Nothing.']),
-          ...banLines(json),
-          ...section('By capability:', treeLines(rowsOf(json.links))),
-          ...gapLines(json),
-        ],
-      };
+      const lines = (): string[] => [
+        json.principal,
+        ...section('By policy:', rules.length > 0 ? formatTable(REACH_COLUMNS, rules) : ['Nothing.']),
+        ...banLines(json),
+        ...section('By capability:', treeLines(rowsOf(json.links), { ...given, withNamespace: true })),
+        ...gapLines(json),
+      ];
+      return reportAs(given, json, { csv: () => reachReportCsv(json), lines });
     },
   );
 }

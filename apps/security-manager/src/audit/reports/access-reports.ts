@@ -19,6 +19,8 @@ import {
 } from '#service-api';
 import { DcCalls } from '../../issuing/dc-calls/dc-calls.js';
 import { NamespacesService } from '../../namespaces/namespaces.service.js';
+import { Concerns } from '../exposure/concerns.js';
+import { gravestFirst, waysInto } from '../exposure/of-resource.js';
 import { completeness } from '../gap.type.js';
 import { byPolicy } from './by-policy.js';
 import { DelegationTrees, type Forest } from './delegation-trees.js';
@@ -57,6 +59,7 @@ export class AccessReports {
     private readonly namespaces: NamespacesService,
     private readonly trees: DelegationTrees,
     private readonly dcs: DcCalls,
+    private readonly concerns: Concerns,
     private readonly settings: ServiceSettings,
   ) {}
 
@@ -81,6 +84,7 @@ export class AccessReports {
         ...deleted,
         at,
         exists: null,
+        exposures: [],
         principals: [],
         people: [],
         bans: [],
@@ -95,15 +99,20 @@ export class AccessReports {
       this.policy({ namespace, owners: then?.owners ?? [], anchors: [resource.path], at: moment.at }),
       credentialsNear(this.database, resource, moment).then((found) => this.trees.grow(found, moment, resource)),
     ]);
+    const { principals, people } = byPolicy(policy, Remainder.of(resource, Math.floor(at.getTime() / 1000)));
+    const links = withoutShutOut(forest.links, policy.bans);
+    const ways = waysInto({ namespace, principals, bans: policy.bans }, policy.rules, links);
     return {
       ...resource,
       ...completeness(gaps, policy.gaps, forest.gaps),
-      ...byPolicy(policy, Remainder.of(resource, Math.floor(at.getTime() / 1000))),
+      exposures: gravestFirst(await this.concerns.judge(ways, moment.at)),
+      principals,
+      people,
       at,
       deletedAt: null,
       exists: resource.facts === undefined ? null : resource.facts !== null,
       bans: policy.bans,
-      links: withoutShutOut(forest.links, policy.bans),
+      links,
     };
   }
 

@@ -37,7 +37,7 @@ function recipientsOf(chain: string): string[] {
 }
 
 /** Whom the service vouches for: the last to pass the chain on, or else whom it was issued to. */
-export function makerOf(links: readonly Link[]): string | null {
+function makerOf(links: readonly Link[]): string | null {
   return (links.findLast(({ handover }) => handover !== undefined) ?? links[0])?.audit ?? null;
 }
 

@@ -2,6 +2,7 @@ import { Field, GraphQLISODateTime, ID, Int, ObjectType, registerEnumType } from
 import type { Operation } from '#capability';
 import { RuleType, SelectorType } from '#graphql-api';
 import type { MemberDomain, ReportedBan } from '#service-api';
+import { Exposure } from '../exposure/exposure.types.js';
 import { Answer } from '../gap.type.js';
 import type { Resource } from './resource.js';
 
@@ -173,6 +174,10 @@ export class AccessReport extends Answer {
     description: 'Since when the namespace was deleted at that moment, so that nobody had access.',
   })
   deletedAt!: Date | null;
+  @Field(() => [Exposure], {
+    description: 'What makes it public, openly linked or shared outside the domain, in that order.',
+  })
+  exposures!: Exposure[];
   @Field(() => [PrincipalAccess], { description: 'By policy: who can get a credential, or needs none.' })
   principals!: PrincipalAccess[];
   @Field(() => [PersonAccess], { description: 'The same by person, as far as people are named.' })

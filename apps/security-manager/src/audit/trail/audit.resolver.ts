@@ -11,6 +11,7 @@ import {
   type UsageQuery,
   type UsageRow,
 } from '#audit/trail';
+import { Database } from '#database';
 import { PageArgs, pageStart, REPORT_COST } from '#graphql-api';
 import { canonicalPrincipal, formatPrincipal, parseNamed } from '#names';
 import { validate } from '#problem';
@@ -19,6 +20,7 @@ import { administratorOrAuditor, signedIn, type Session } from '#service-api';
 import { DcCalls, type CalledDc } from '../../issuing/dc-calls/dc-calls.js';
 import { NamespacesService } from '../../namespaces/namespaces.service.js';
 import { completeness } from '../gap.type.js';
+import { withActors } from './actors.js';
 import { AccessRecordPage, Usage } from './audit.types.js';
 import { END_OF_LOG, mergeRecords, parsePositions } from './merge-records.js';
 
@@ -70,6 +72,7 @@ const withoutNulls = (values: object): object =>
 @Resolver()
 export class AuditResolver {
   constructor(
+    private readonly database: Database,
     private readonly dcs: DcCalls,
     private readonly namespaces: NamespacesService,
     private readonly settings: ServiceSettings,
@@ -114,7 +117,7 @@ export class AuditResolver {
         reason: `Retention has removed its records up to ${until}. Search from a later time.`,
       });
     }
-    const nodes = mergeRecords(answers, positions, limit);
+    const nodes = await withActors(this.database, mergeRecords(answers, positions, limit));
     // A DC that is down stays in the cursor, so that every page names it, but does not keep the search from ending.
     const hasNextPage = answers.some(({ dc }) => Object.hasOwn(positions, dc));
     return {

@@ -1,4 +1,4 @@
-import { Field, Float, GraphQLISODateTime, ID, ObjectType } from '@nestjs/graphql';
+import { Field, Float, GraphQLISODateTime, ID, ObjectType, registerEnumType } from '@nestjs/graphql';
 import type { UsageRow } from '#audit/trail';
 import { PageInfo } from '#graphql-api';
 import { Answer } from '../gap.type.js';
@@ -11,6 +11,18 @@ export class AccountableLink {
   attested!: boolean;
   @Field(() => String, { nullable: true, description: 'Whom it is confined to.' }) identity!: string | null;
 }
+
+const ActedAs = { ANONYMOUS: 'anonymous', HOLDER: 'holder', VISITOR: 'visitor', DELEGATE: 'delegate' } as const;
+registerEnumType(ActedAs, {
+  name: 'ActedAs',
+  description: 'How the sender of a request stands to the one who answers for its chain.',
+  valuesMap: {
+    ANONYMOUS: { description: 'There was no credential.' },
+    HOLDER: { description: 'It came with a credential as that was issued.' },
+    VISITOR: { description: 'It came by a share link. Only `identity` says from whom.' },
+    DELEGATE: { description: 'It came with a delegation, which its maker may have kept or given away.' },
+  },
+});
 
 @ObjectType({ description: 'An access or a refusal at a DC.' })
 export class AccessRecord {
@@ -32,6 +44,10 @@ export class AccessRecord {
   @Field(() => String, { nullable: true, description: "The object's version." }) version!: string | null;
   @Field(() => [AccountableLink], { description: 'The whole chain, from its first link. Empty without a credential.' })
   chain!: AccountableLink[];
+  @Field(() => ActedAs, { description: "Tells a link's visitor from its maker." })
+  actedAs!: (typeof ActedAs)[keyof typeof ActedAs];
+  @Field(() => String, { nullable: true, description: 'Who last passed the chain on, or else whom it was issued to.' })
+  madeBy!: string | null;
   @Field(() => String, { nullable: true, description: 'The user whom an identity ticket proved.' }) identity!:
     string | null;
   @Field(() => String, { nullable: true, description: 'How the credential was proved.' }) method!: string | null;

@@ -10,6 +10,8 @@ const positionsSchema = z.record(z.string(), logPositionSchema);
 /** For each DC that has more to give, where its search goes on. */
 export type Positions = z.infer<typeof positionsSchema>;
 
+export type MergedRecord = Omit<AccessRecord, 'actedAs' | 'madeBy'>;
+
 export const END_OF_LOG: LogPosition = [Number.MAX_SAFE_INTEGER, 0];
 
 export function parsePositions(text: string): Positions {
@@ -40,10 +42,10 @@ export function mergeRecords(
   answers: DcAnswers<FoundRecords>['answers'],
   positions: Positions,
   limit: number,
-): AccessRecord[] {
+): MergedRecord[] {
   const queues = answers.map(({ dc, answer }) => ({ dc, ...answer, records: answer.records.toReversed() }));
   const timeOf = ({ records, stopped }: FoundRecords): number => records.at(-1)?.at ?? stopped?.at ?? -1;
-  const merged: AccessRecord[] = [];
+  const merged: MergedRecord[] = [];
   while (merged.length < limit) {
     const [newest] = queues.sort((a, b) => timeOf(b) - timeOf(a));
     const record = newest?.records.pop();

@@ -6,7 +6,7 @@ const TIME = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 
 const UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
 
 export function dateOf(seconds: number): Html {
-  return html`<span title="${timeOf(seconds)}">${DATE.format(seconds * 1000)}</span>`;
+  return html`<span title="${timeOf(seconds)}">${DATE.format(seconds * 1000)}&nbsp;UTC</span>`;
 }
 
 export function timeOf(seconds: number): string {
