@@ -132,10 +132,54 @@ describeWithBrowser('asking the console who can access, and who did', () => {
     await inspect(page, 'changes');
   });
 
+  test('an open link heads the report, is in the graph and the log, and is revoked from the list of exposures', async () => {
+    const link = await shareLink(south, root, {
+      rules: [{ ops: ['read'], objects: { name: REPORT } }],
+      delegable: false,
+    });
+    await read(link);
+    for (let n = 0; n < 2; n++) await south.credential('admin', south, 'fedstore');
+    const own = await signIn(south, 'admin', `access?namespace=fedstore@south.example&path=${REPORT}`, {
+      viewport: { width: 1280, height: 860 },
+      timezoneId: 'Europe/Berlin',
+    });
+    const saved = async (label) => {
+      const [download] = await Promise.all([own.waitForEvent('download'), press(label, own)]);
+      return readFile(await download.path(), 'utf8');
+    };
+    expect(await own.getByRole('region', { name: 'Open to anyone' }).innerText()).toMatch(
+      /Anyone with the link can read this; made by user:member@north.example, until .* CES?T\./,
+    );
+    for (const name of ['Anyone with the link', 'outsider south.example'])
+      await own.locator('.graph').getByRole('button', { name }).waitFor();
+    await inspect(own, 'access-open');
+    await press('3 credentials of user:admin@south.example', own);
+    await eventually(async () => expect(await rowOf(own, TREE, 'admin@south.example').count()).toBe(4));
+    expect(parse(await saved('CSV'), { bom: true, columns: true })[0]).toMatchObject({ who: 'Anyone with the link' });
+
+    await go(own, 'Access log');
+    expect(await rowOf(own, 'Accesses', 'anonymous visitor').innerText()).toContain(
+      'by a link of member@north.example',
+    );
+    await inspect(own, 'access-log-visitor');
+    await go(page, 'Exposure');
+    await rowOf(page, 'Exposures', 'Anyone with the link').waitFor();
+    expect(await page.getByRole('button', { name: /^(Revoke|Remove)/ }).count()).toBe(0);
+    await go(own, 'Exposure');
+    await rowOf(own, 'Exposures', 'scientists').first().waitFor();
+    await inspect(own, 'exposure');
+    expect(JSON.parse(await saved('JSON')).exposures[0]).toMatchObject({ id: link.handle, used: true });
+    await press(`Revoke link ${link.handle.slice(0, 8)}`, own);
+    await submit(own, 'Revoke');
+    await rowOf(own, 'Exposures', 'Anyone with the link').waitFor({ state: 'detached' });
+    expect(await read(link)).toBe('revoked');
+    await own.close();
+  });
+
   test('an ordinary user is offered neither the report nor others’ records', async () => {
     const own = await signIn(south, 'member', 'access?namespace=fedstore');
     await own.getByText('This page is not open to you').waitFor();
-    expect(await own.getByRole('link', { name: /^(Who can access\?|Grants|Changes)$/ }).count()).toBe(0);
+    expect(await own.getByRole('link', { name: /^(Who can access\?|Grants|Exposure|Changes)$/ }).count()).toBe(0);
     await go(own, 'Access log');
     await own.getByText('No record matches').waitFor();
     await own.close();

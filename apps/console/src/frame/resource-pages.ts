@@ -7,6 +7,7 @@ import {
   IconListSearch,
   IconRoute,
   IconShieldCheck,
+  IconWorld,
 } from '@tabler/icons-react';
 import { lazy } from 'react';
 import type { Viewer } from '../base/session/viewer';
@@ -40,6 +41,12 @@ export const RESOURCE_PAGES: ConsolePage[] = [
     path: '/files',
     component: lazy(() => import('../files/browser/files-page')),
     link: { section: 'Resources', label: 'Files', icon: IconFolder },
+  },
+  {
+    path: '/exposure',
+    component: lazy(() => import('../audit/exposure/exposure-page')),
+    shownTo: seesPolicy,
+    link: { section: 'Audit', label: 'Exposure', icon: IconWorld },
   },
   {
     path: '/audit',

@@ -54,14 +54,17 @@ function localTime(instant: string | undefined): string {
   return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
 }
 
+type TimeInputProps = TextInputProps & { name: string; label: string; initial?: string };
+
 /** Typed in the browser's time zone, and given to the form in UTC. */
-export function TimeInput({ name, initial, ...props }: TextInputProps & { name: string; initial?: string }): ReactNode {
+export function TimeInput({ name, initial, label, ...props }: TimeInputProps): ReactNode {
   const [text, setText] = useState(() => localTime(initial));
   const time = new Date(text);
   return (
     <>
       <TextInput
         type="datetime-local"
+        label={`${label} (${new Intl.DateTimeFormat().resolvedOptions().timeZone})`}
         step={1}
         max="9999-12-31T23:59:59"
         value={text}

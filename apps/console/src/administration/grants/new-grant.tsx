@@ -87,7 +87,7 @@ export function NewGrantDialog({ namespace }: { namespace: string }): ReactNode 
               onChange={(event) => select({ [field]: event.currentTarget.value })}
             />
           ))}
-        <TimeInput name="until" label="Until (optional)" />
+        <TimeInput name="until" label="Until, if it ends" />
         <GroupSelect
           label="Or an action group"
           groups={groups?.actionGroups.nodes}

@@ -4,6 +4,7 @@ import {
   IconAffiliate,
   IconBuilding,
   IconKey,
+  IconLink,
   IconSearch,
   IconUser,
   IconUsers,
@@ -15,7 +16,13 @@ import '@xyflow/react/dist/style.css';
 import { type ReactNode, useMemo, useState } from 'react';
 import { Section } from '../../base/components';
 import './access.css';
-import { buildGraph, type GraphPrincipal, type NodeKind, pathsThrough } from '../../resources/reports/graph-model';
+import {
+  buildGraph,
+  type GraphLink,
+  type GraphPrincipal,
+  type NodeKind,
+  pathsThrough,
+} from '../../resources/reports/graph-model';
 import { type Layout, layOut, type PlacedNode } from './graph-layout';
 
 const [HEIGHT, ROW, GAP] = [46, 56, 34];
@@ -30,6 +37,7 @@ const KIND_ICONS = {
   domain: IconBuilding,
   vgroup: IconAffiliate,
   grant: IconKey,
+  link: IconLink,
 };
 
 const HEADINGS: Record<NodeKind, string> = {
@@ -39,6 +47,7 @@ const HEADINGS: Record<NodeKind, string> = {
   domain: 'Domain',
   vgroup: 'Virtual group',
   grant: 'Grant',
+  link: 'Link',
 };
 
 type Step = Node<{ node: PlacedNode; dimmed: boolean; pressed: boolean; toggle: () => void }, 'step'>;
@@ -53,6 +62,7 @@ function StepNode({ data: { node, dimmed, pressed, toggle } }: NodeProps<Step>):
         type="button"
         className="graph-step nopan"
         data-kind={node.kind}
+        data-open={node.open || undefined}
         data-summary={node.summary}
         data-dimmed={dimmed || undefined}
         aria-pressed={pressed}
@@ -87,6 +97,11 @@ function columnsOf({ columns, nodes }: Layout): (column: number) => { x: number;
   });
 }
 
+function headingOf({ columns, nodes }: Layout, kind: NodeKind, column: number): string {
+  if (nodes.some((node) => node.column === column && node.kind === 'link')) return 'Grant or link';
+  return columns[column - 1] === kind ? 'Within group' : HEADINGS[kind];
+}
+
 function Diagram({ layout }: { layout: Layout }): ReactNode {
   const [chosen, choose] = useState<string>();
   const lit = chosen === undefined ? undefined : pathsThrough(layout.graph, chosen);
@@ -97,7 +112,7 @@ function Diagram({ layout }: { layout: Layout }): ReactNode {
     position: { x: place(column).x, y: -32 },
     width: place(column).width,
     height: 20,
-    data: { text: layout.columns[column - 1] === kind ? 'Within group' : HEADINGS[kind] },
+    data: { text: headingOf(layout, kind, column) },
   }));
   const steps = layout.nodes.map((node): Step => ({
     id: node.id,
@@ -128,7 +143,7 @@ function Diagram({ layout }: { layout: Layout }): ReactNode {
   return (
     <div className="graph" style={{ height: Math.min(Math.max(layout.rows * ROW + 74, 150), 900) }}>
       <ReactFlow
-        aria-label="Paths from people to grants"
+        aria-label="Paths from people to grants and links"
         nodes={[...headings, ...steps]}
         edges={edges}
         nodeTypes={NODE_TYPES}
@@ -149,10 +164,15 @@ function Diagram({ layout }: { layout: Layout }): ReactNode {
   );
 }
 
-export function AccessGraph({ principals }: { principals: readonly GraphPrincipal[] }): ReactNode {
+interface Props {
+  principals: readonly GraphPrincipal[];
+  links: readonly GraphLink[];
+}
+
+export function AccessGraph({ principals, links }: Props): ReactNode {
   const [text, setText] = useState('');
   const [person] = useDebouncedValue(text.trim().toLowerCase(), 150);
-  const layout = useMemo(() => layOut(buildGraph(principals, person)), [principals, person]);
+  const layout = useMemo(() => layOut(buildGraph(principals, person, links)), [principals, person, links]);
   return (
     <Section
       title="Paths"

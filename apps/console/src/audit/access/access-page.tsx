@@ -1,7 +1,8 @@
-import { Alert, Autocomplete, Button, SegmentedControl } from '@mantine/core';
+import { Alert, Autocomplete, Button, Group, SegmentedControl } from '@mantine/core';
 import { IconHistory } from '@tabler/icons-react';
 import { type ReactNode, useMemo } from 'react';
 import { Link } from 'react-router';
+import { accessReportCsv, isOpen } from '#audit/export';
 import { manager, useGraphql } from '../../base/api';
 import { Facts, formatCount, Loaded, PageHeader, Section, StatusBadge, Time } from '../../base/components';
 import { pageLink, QuestionForm, TimeInput, useQuestion } from '../../resources/filters';
@@ -9,9 +10,12 @@ import { NamespaceSelect, useManages, WithNamespace } from '../../resources/name
 import { foldersOf, ObjectName } from '../../resources/object-name';
 import { listOperations } from '../../resources/reports/coverage';
 import { Bans, Gaps } from '../../resources/reports/gaps';
-import type { GraphPrincipal } from '../../resources/reports/graph-model';
+import type { GraphLink, GraphPrincipal } from '../../resources/reports/graph-model';
 import { LinkTree } from '../../resources/reports/link-tree';
+import { LINK_KINDS } from '../../resources/reports/revoke-link';
 import { type PrincipalAccess, reasonsOf, REPORT, type Report } from '../../resources/reports/report';
+import { ExposureNotice } from '../exposure/exposure-notice';
+import { ReportExport } from '../report-export';
 import { AccessGraph } from './access-graph';
 import { PersonTable, PrincipalTable } from './policy-tables';
 
@@ -56,7 +60,7 @@ function Question({ namespace }: { namespace: string }): ReactNode {
           defaultValue={path}
           data={[...suggestions].sort()}
         />
-        <TimeInput key={`at ${at}`} name="at" initial={at} label="As it was at (optional)" />
+        <TimeInput key={`at ${at}`} name="at" initial={at} label="As it was at" />
       </QuestionForm>
       <Loaded query={query}>{({ accessReport }) => <Answer report={accessReport} past={at !== undefined} />}</Loaded>
     </>
@@ -72,14 +76,31 @@ function forGraph(access: PrincipalAccess): GraphPrincipal {
   return { ...access, grants };
 }
 
+/** The links that let in someone other than a credential's holder. */
+function linksForGraph({ links }: Report): GraphLink[] {
+  return links
+    .filter(({ kind, recipients }) => kind === 'SHARE_LINK' || (kind !== 'CREDENTIAL' && recipients.length > 0))
+    .map(({ handle, kind, recipients, madeBy, operations, partialOperations }) => ({
+      id: handle,
+      recipients,
+      label: `${LINK_KINDS[kind].label}: ${listOperations([...operations, ...partialOperations])}`,
+      detail: `by ${madeBy?.replace(/^user:/, '')}`,
+    }));
+}
+
 /** Counts are not added up, since one person may be in several principals. */
-function describePeople({ people, principals }: Report): string {
-  if (principals.some(({ principal }) => principal === 'public')) return 'Anyone: some access is public';
+function describePeople({ people, principals, exposures }: Report, links: readonly GraphLink[]): string {
+  if (exposures.some(({ concerns }) => concerns.includes('PUBLIC'))) return 'Anyone: some access is public';
+  if (exposures.some(isOpen)) return 'Anyone with a link';
+  const invited =
+    links.length === 0
+      ? ''
+      : `; ${formatCount(links.length)} ${links.length === 1 ? 'link' : 'links'} for named recipients`;
   const unnamed = principals
     .flatMap(({ domains }) => domains)
     .filter(({ status, count }) => ['COUNT', 'NOTHING', 'UNKNOWN'].includes(status) && count !== 0);
   const { size } = new Set(unnamed.map(({ domain }) => domain));
-  return `${formatCount(people.length)} named${size === 0 ? '' : `, and others in ${size} ${size === 1 ? 'domain' : 'domains'}`}`;
+  return `${formatCount(people.length)} named${size === 0 ? '' : `, and others in ${size} ${size === 1 ? 'domain' : 'domains'}`}${invited}`;
 }
 
 function Answer({ report, past }: { report: Report; past: boolean }): ReactNode {
@@ -87,9 +108,11 @@ function Answer({ report, past }: { report: Report; past: boolean }): ReactNode 
   const { namespace, path, links } = report;
   const changeable = useManages(namespace) && !past;
   const principals = useMemo(() => report.principals.map(forGraph), [report.principals]);
+  const handedOut = useMemo(() => linksForGraph(report), [report]);
   const by = asked('by') === 'person' ? 'person' : 'principal';
   return (
     <>
+      <ExposureNotice report={report} past={past} />
       <Gaps gaps={report.gaps} />
       {past && (
         <Alert role="note" icon={<IconHistory aria-hidden />} py="xs">
@@ -107,16 +130,21 @@ function Answer({ report, past }: { report: Report; past: boolean }): ReactNode 
               {report.exists === false && <StatusBadge tone="waiting">does not exist</StatusBadge>}
             </>
           ),
-          People: describePeople(report),
+          People: describePeople(report, handedOut),
           'Live credentials and links': formatCount(links.length),
           Answer: (
-            <StatusBadge tone={report.complete ? 'good' : 'waiting'}>
+            <StatusBadge tone={report.complete ? 'neutral' : 'waiting'}>
               {report.complete ? 'complete' : 'incomplete'}
             </StatusBadge>
           ),
+          Export: (
+            <Group gap="xs">
+              <ReportExport name="who-can" load={() => report} csv={accessReportCsv} />
+            </Group>
+          ),
         }}
       />
-      <AccessGraph principals={principals} />
+      <AccessGraph principals={principals} links={handedOut} />
       <Section
         title="By policy"
         description="Who can get a credential, or needs none. Each domain chooses what to disclose of its members."
@@ -145,7 +173,7 @@ function Answer({ report, past }: { report: Report; past: boolean }): ReactNode 
           </Button>
         }
       >
-        <LinkTree links={links} revocable={changeable} />
+        <LinkTree links={links} revocable={() => changeable} />
       </Section>
     </>
   );

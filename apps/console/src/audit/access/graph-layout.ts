@@ -22,6 +22,7 @@ const PLURAL: Record<NodeKind, string> = {
   domain: 'domains',
   vgroup: 'virtual groups',
   grant: 'grants',
+  link: 'links',
 };
 
 function grouped<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
@@ -72,14 +73,15 @@ function ranker(graph: Graph): (node: GraphNode) => number {
     }
     return depths.get(id) ?? 1;
   };
-  return ({ id, kind }) => (kind === 'group' ? 1 / depthOf(id) : Math.max(0, ORDER.indexOf(kind)));
+  return ({ id, kind }) =>
+    kind === 'group' ? 1 / depthOf(id) : Math.max(0, ORDER.indexOf(kind === 'link' ? 'grant' : kind));
 }
 
 /** Keeps the busiest nodes of a long column, and makes one of the rest. */
 function foldColumns(graph: Graph, rankOf: (node: GraphNode) => number): { folded: Graph; ranks: Map<string, number> } {
   const previous = reversed(graph);
-  const weight = ({ id, kind, summary }: GraphNode): number =>
-    kind === 'public' ? Number.MAX_SAFE_INTEGER : (previous.get(id)?.size ?? 0) + Number(summary ?? false);
+  const weight = ({ id, kind, summary, open }: GraphNode): number =>
+    kind === 'public' || open ? Number.MAX_SAFE_INTEGER : (previous.get(id)?.size ?? 0) + Number(summary ?? false);
   const by = new Map<string, GraphNode>();
   const ranks = new Map<string, number>();
   for (const [rank, column] of grouped(graph.nodes.values(), rankOf)) {
@@ -87,7 +89,8 @@ function foldColumns(graph: Graph, rankOf: (node: GraphNode) => number): { folde
     if (column.length <= MOST_IN_COLUMN) continue;
     const rest = column.toSorted((a, b) => weight(b) - weight(a)).slice(MOST_IN_COLUMN - 1);
     const kind = rest[0]?.kind ?? 'user';
-    const label = kind === 'user' ? 'More people' : `${rest.length.toLocaleString('en')} more ${PLURAL[kind]}`;
+    const kinds = [...new Set(rest.map((one) => PLURAL[one.kind]))].join(', ');
+    const label = kind === 'user' ? 'More people' : `${rest.length.toLocaleString('en')} more ${kinds}`;
     const node: GraphNode = { id: `more ${rank}`, kind, label, detail: 'see the tables', summary: true };
     ranks.set(node.id, rank);
     for (const { id } of rest) by.set(id, node);
@@ -111,7 +114,11 @@ export function layOut(whole: Graph): Layout {
     rows.set(id, previous.has(id) ? 0 : starts++);
     for (const from of previous.get(id) ?? []) visit(from);
   };
-  for (const { id } of columns.toReversed().flat()) visit(id);
+  for (const { id } of columns
+    .toReversed()
+    .flat()
+    .sort((a, b) => Number(b.open ?? false) - Number(a.open ?? false)))
+    visit(id);
 
   const nodes = columns.flatMap((members, column) => {
     const wanted = members.map((node) => {

@@ -2,6 +2,7 @@ import { Anchor, Text } from '@mantine/core';
 import { IconLock } from '@tabler/icons-react';
 import { type ReactNode, useMemo } from 'react';
 import { Link } from 'react-router';
+import { reachReportCsv } from '#audit/export';
 import { manager, useGraphql } from '../../base/api';
 import { DataTable, Loaded, PageHeader, Section, StatusBadge, Time } from '../../base/components';
 import { useViewer } from '../../base/session/viewer';
@@ -14,10 +15,11 @@ import { Bans, Gaps } from '../../resources/reports/gaps';
 import { LinkTree } from '../../resources/reports/link-tree';
 import { useRows } from '../../resources/rows';
 import { describeSelector } from '../../resources/selectors';
+import { ReportExport } from '../report-export';
 
 const REACH = manager(`query ReachPage($principal: String!, $namespace: String) {
   reachReport(principal: $principal, namespace: $namespace) {
-    principal
+    principal complete
     gaps { ...GapParts }
     bans { ...BanParts }
     links { ...LinkParts }
@@ -31,11 +33,13 @@ export default function ReachPage(): ReactNode {
   const asksOfOthers = viewer.oversees || viewer.ownsNamespaces;
   const principal = (asksOfOthers && asked('principal')?.trim()) || viewer.principal;
   const query = useGraphql(REACH, { principal, namespace: asked('namespace') });
+  const report = query.data?.reachReport;
   return (
     <>
       <PageHeader
         title={asksOfOthers ? 'What can they reach?' : 'What can I reach?'}
         description={`Everything in ${settings.domain} that is open to ${asksOfOthers ? 'one user, group, virtual group or domain' : 'you'}, and why.`}
+        actions={report && <ReportExport name="reach" load={() => report} csv={reachReportCsv} />}
       />
       {asksOfOthers && (
         <QuestionForm submit="Ask">
@@ -113,11 +117,14 @@ function Answer({ report }: { report: ReachPageQuery['reachReport'] }): ReactNod
           ]}
         />
       </Section>
-      <Section title="By capability" description="Live credentials, and what is known to have been made from them.">
+      <Section
+        title="By capability"
+        description="Links that are confined to them, their live credentials, and what is known to have been made from those."
+      >
         <LinkTree
           links={report.links}
           withNamespace
-          revocable={administers || !oversees || report.principal === principal}
+          revocable={({ received }) => administers || (report.principal === principal ? !received : !oversees)}
         />
       </Section>
     </>

@@ -30,6 +30,18 @@ const OUTCOMES = [
   { value: 'allowed', label: 'Allowed' },
 ];
 
+/** The visitor comes first: the link's maker did not send the request. */
+function Visitor({ identity, madeBy }: AccessRecord): ReactNode {
+  return (
+    <>
+      {identity ? <PrincipalBadge principal={identity} /> : <StatusBadge tone="waiting">anonymous visitor</StatusBadge>}
+      <Text size="xs" c="dimmed">
+        by a link of {madeBy?.replace(/^user:/, '')}
+      </Text>
+    </>
+  );
+}
+
 function Chain({ chain, identity }: AccessRecord): ReactNode {
   if (chain.length === 0)
     return (
@@ -46,7 +58,7 @@ function Chain({ chain, identity }: AccessRecord): ReactNode {
             <PrincipalBadge principal={accountable} />
           ) : (
             <Text span size="xs" c="dimmed">
-              a link
+              a delegation
             </Text>
           )}
           {accountable && !attested && (
@@ -140,8 +152,12 @@ export default function AccessLogPage(): ReactNode {
         rowKey={({ id }) => id}
         empty={{ icon: IconListSearch, title: 'No record matches' }}
         columns={[
-          { header: 'Time', width: 170, cell: ({ at }) => <Time value={at} /> },
-          { header: 'Who', width: 260, cell: (record) => <Chain {...record} /> },
+          { header: 'Time', width: 135, cell: ({ at }) => <Time value={at} /> },
+          {
+            header: 'Who',
+            width: 260,
+            cell: (record) => (record.actedAs === 'VISITOR' ? <Visitor {...record} /> : <Chain {...record} />),
+          },
           {
             header: 'Operation',
             width: 110,

@@ -1,10 +1,12 @@
 import { Anchor, Group, Stack, Text, Timeline, Title } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
+import { describeActor } from '#audit/export';
 import { CopyButton, Dialog, Facts, formatBytes, PrincipalBadge, StatusBadge, useDialog } from '../../base/components';
 import { pageLink } from '../../resources/filters';
 import { ObjectName } from '../../resources/object-name';
-import { Accountable, shortHandle } from '../../resources/reports/link-tree';
+import { Accountable } from '../../resources/reports/link-tree';
+import { shortHandle } from '../../resources/reports/revoke-link';
 import type { AccessRecord } from './records';
 
 export function Outcome({ outcome, refused }: Pick<AccessRecord, 'outcome' | 'refused'>): ReactNode {
@@ -20,6 +22,7 @@ export function RecordDialog({ record }: { record: AccessRecord }): ReactNode {
         <Facts
           facts={{
             Time: record.at,
+            Who: describeActor(record),
             Operation: record.operation,
             Outcome: <Outcome {...record} />,
             Size: formatBytes(record.bytes),

@@ -12,7 +12,7 @@ export const ACCESS_LOG = manager(`query AccessLogPage(
     gaps { ...GapParts }
     pageInfo { hasNextPage endCursor }
     nodes {
-      id dc at namespace name operation outcome refused bytes version identity method door address requestId count
+      id dc at namespace name operation outcome refused bytes version identity method door address requestId count actedAs madeBy
       chain { handle accountable attested identity }
     }
   }

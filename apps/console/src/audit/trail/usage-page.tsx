@@ -86,7 +86,7 @@ export default function UsagePage(): ReactNode {
         <QuestionInput
           name="to"
           type="date"
-          label="Up to and including"
+          label="Up to and including (UTC)"
           defaultValue={dayOf(last)}
           max="9999-12-31"
           flex="none"

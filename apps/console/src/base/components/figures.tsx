@@ -4,7 +4,14 @@ import type { ReactNode } from 'react';
 export const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'] as const;
 
 const numbers = new Intl.NumberFormat('en', { maximumFractionDigits: 1 });
-const times = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+const times = new Intl.DateTimeFormat(undefined, {
+  year: 'numeric',
+  month: 'short',
+  day: 'numeric',
+  hour: '2-digit',
+  minute: '2-digit',
+  timeZoneName: 'short',
+});
 
 export function formatCount(count: number): string {
   return numbers.format(count);
@@ -21,13 +28,18 @@ export function formatDuration(seconds: number): string {
   return seconds < 48 * 3600 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} days`;
 }
 
-/** In the browser's time zone, with the exact UTC time on hover. A number is in milliseconds. */
+/** In the browser's time zone, which it names. A number is in milliseconds. */
+export function formatTime(value: string | number | Date): string {
+  return times.format(new Date(value));
+}
+
+/** With the exact UTC time on hover. */
 export function Time({ value }: { value: string | number | Date | null | undefined }): ReactNode {
   const date = new Date(value ?? NaN);
   if (Number.isNaN(date.getTime())) return '—';
   return (
     <time dateTime={date.toISOString()} title={date.toISOString()}>
-      {times.format(date)}
+      {formatTime(date)}
     </time>
   );
 }

@@ -80,7 +80,7 @@ function Credentials({ principal }: { principal: string }): ReactNode {
         {({ reachReport: { gaps, links } }) => (
           <>
             <Gaps gaps={gaps} />
-            <LinkTree links={links} revocable withNamespace />
+            <LinkTree links={links.filter(({ received }) => !received)} revocable={() => true} withNamespace />
           </>
         )}
       </Loaded>

@@ -4,7 +4,16 @@ import { useInfiniteQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { Operation } from '#capability/browser';
 import { notifyDone, notifyFailed, refresh } from '../../base/api';
-import { ConfirmDialog, DataTable, Dialog, formatBytes, PrincipalBadge, Time, useDialog } from '../../base/components';
+import {
+  ConfirmDialog,
+  DataTable,
+  Dialog,
+  formatBytes,
+  formatTime,
+  PrincipalBadge,
+  Time,
+  useDialog,
+} from '../../base/components';
 import { isFolder, ObjectName } from '../../resources/object-name';
 import { IconButton } from '../browser/icon-button';
 import { mightAllow } from '../credentials/offers';
@@ -66,7 +75,7 @@ export function KeptTable({ namespace, question }: { namespace: string; question
   }
 
   function actions(kept: Kept): ReactNode {
-    const of = isTrash ? shortName(kept) : `the version that ended ${new Date(kept.endedAt * 1000).toLocaleString()}`;
+    const of = isTrash ? shortName(kept) : `the version that ended ${formatTime(kept.endedAt * 1000)}`;
     const isFile = !isFolder(kept.name);
     return (
       <>

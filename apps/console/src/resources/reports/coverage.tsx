@@ -1,14 +1,11 @@
 import { Badge, Group, Text } from '@mantine/core';
 import type { ReactNode } from 'react';
+import type { CoverageFields } from '#audit/export';
 import { isKeptOperation, OPERATIONS } from '#capability/browser';
 import { PrincipalBadge } from '../../base/components';
 
-export interface Covered {
-  operations: readonly string[];
-  partialOperations?: readonly string[];
-  keptOperations?: readonly string[];
-  partialKeptOperations?: readonly string[];
-}
+/** What `create` leaves of an object that exists. */
+const ONLY_HEAD = 'attributes only';
 
 /** On an object that exists, an owner can do all but `create`. */
 function inShort(operations: readonly string[]): readonly string[] {
@@ -18,7 +15,7 @@ function inShort(operations: readonly string[]): readonly string[] {
 }
 
 export function listOperations(operations: readonly string[]): string {
-  return inShort(operations).join(', ');
+  return inShort(operations).join(', ') || ONLY_HEAD;
 }
 
 function Badges({ operations, color }: { operations: readonly string[]; color?: string }): ReactNode {
@@ -29,12 +26,13 @@ function Badges({ operations, color }: { operations: readonly string[]; color?: 
   ));
 }
 
-export function Coverage(covered: Covered): ReactNode {
+export function Coverage(covered: CoverageFields): ReactNode {
   const operations = [...covered.operations, ...(covered.keptOperations ?? [])];
   const partialOperations = [...(covered.partialOperations ?? []), ...(covered.partialKeptOperations ?? [])];
   return (
     <Group gap={4}>
       <Badges operations={operations} />
+      {covered.head && operations.length + partialOperations.length === 0 && <Badge color="gray">{ONLY_HEAD}</Badge>}
       {partialOperations.length > 0 && (
         <Group gap={4} title="On part of it, or on conditions that could not be checked">
           <Text span size="xs" c="dimmed">

@@ -1,6 +1,6 @@
-/** The report's principals as a graph that runs from people to grants. */
+/** The report as a graph that runs from people to grants and links. */
 
-export type NodeKind = 'user' | 'public' | 'group' | 'domain' | 'vgroup' | 'grant';
+export type NodeKind = 'user' | 'public' | 'group' | 'domain' | 'vgroup' | 'grant' | 'link';
 
 export interface GraphNode {
   id: string;
@@ -9,6 +9,8 @@ export interface GraphNode {
   detail: string;
   /** It stands for people who are not shown one by one, or for several nodes. */
   summary?: boolean;
+  /** A link for anyone who has it. */
+  open?: boolean;
 }
 
 export interface Graph {
@@ -29,6 +31,16 @@ export interface GraphPrincipal {
   domains: readonly GraphDomain[];
   grants: readonly { id: string; label: string; detail: string }[];
 }
+
+export interface GraphLink {
+  id: string;
+  label: string;
+  detail: string;
+  /** All that its user must be. Without any, it is for whoever has it. */
+  recipients: readonly string[];
+}
+
+const WITH_THE_LINK: GraphNode = { id: 'with the link', kind: 'public', label: 'Anyone', detail: 'with the link' };
 
 const UNNAMED: Record<string, string> = {
   NOTHING: 'does not say who',
@@ -73,7 +85,11 @@ function pathsInto(principal: GraphNode, members: GraphDomain, person: string): 
 }
 
 /** With `person`, only the paths of those whose name contains it. */
-export function buildGraph(principals: readonly GraphPrincipal[], person = ''): Graph {
+export function buildGraph(
+  principals: readonly GraphPrincipal[],
+  person = '',
+  links: readonly GraphLink[] = [],
+): Graph {
   const graph: Graph = { nodes: new Map(), next: new Map() };
   for (const { principal, domains, grants } of principals) {
     const node = principalNode(principal);
@@ -81,6 +97,12 @@ export function buildGraph(principals: readonly GraphPrincipal[], person = ''): 
     if (paths.length === 0 && person !== '' && node.kind !== 'public') continue;
     for (const path of paths) addPath(graph, path);
     for (const grant of grants) addPath(graph, [node, { ...grant, kind: 'grant' }]);
+  }
+  for (const { recipients, ...link } of links) {
+    const narrowest = recipients.find((one) => one.startsWith('user:')) ?? recipients.at(-1);
+    const from = narrowest === undefined ? WITH_THE_LINK : principalNode(narrowest);
+    if (from.kind === 'user' && !from.id.includes(person)) continue;
+    addPath(graph, [from, { ...link, kind: 'link', open: narrowest === undefined }]);
   }
   return graph;
 }

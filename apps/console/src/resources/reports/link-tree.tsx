@@ -1,28 +1,39 @@
-import { Button, Group, Text } from '@mantine/core';
-import { IconCornerDownRight, IconKey, IconLink, IconGitFork, IconArrowForwardUp } from '@tabler/icons-react';
-import type { ReactNode } from 'react';
+import { Button, Group, Stack, Text } from '@mantine/core';
+import { IconChevronDown, IconChevronRight, IconCornerDownRight, IconKey } from '@tabler/icons-react';
+import { type ReactNode, useMemo, useState } from 'react';
 import { Link } from 'react-router';
-import { manager, request } from '../../base/api';
-import { ConfirmDialog, DataTable, PrincipalBadge, StatusBadge, Time, useDialog } from '../../base/components';
-import { enforced } from '../enforcement';
+import { arrangeLinks, coverageOfAll } from '#audit/export';
+import { DataTable, formatCount, PrincipalBadge, StatusBadge, Time, useDialog } from '../../base/components';
 import { pageLink } from '../filters';
 import { ObjectName } from '../object-name';
 import { useRows } from '../rows';
 import { describeSelector } from '../selectors';
 import { Coverage } from './coverage';
 import type { ReportedLink } from './fragments';
+import { LINK_KINDS, RevokeDialog, shortHandle } from './revoke-link';
 
-const REVOKE = manager(`mutation RevokeReportedLink($handle: ID!) { revokeLink(handle: $handle) { pendingDcs } }`);
-
-const KINDS = {
-  CREDENTIAL: { label: 'Credential', icon: IconKey },
-  DELEGATION: { label: 'Delegation', icon: IconGitFork },
-  SHARE_LINK: { label: 'Share link', icon: IconLink },
-  HANDOVER: { label: 'Passed-on link', icon: IconArrowForwardUp },
-};
 const DEEPEST_INDENT = 5;
 
-export const shortHandle = (handle: string): string => handle.slice(0, 8);
+interface Row {
+  key: string;
+  link: ReportedLink;
+  level: number;
+  /** The row stands for all of these, and `link` is the one that ends last. */
+  fold?: readonly ReportedLink[];
+}
+
+function rowsOf(links: readonly ReportedLink[], unfolded: (key: string) => boolean): Row[] {
+  const { trees, routine } = arrangeLinks(links);
+  return [
+    ...trees.map((row) => ({ ...row, key: row.link.handle })),
+    ...routine.flatMap((fold): Row[] => {
+      const last = fold.reduce((one, other) => (other.expiresAt > one.expiresAt ? other : one));
+      const key = `${last.accountable} ${last.namespace}`;
+      const inside = unfolded(key) ? fold.map((link) => ({ key: link.handle, link, level: 1 })) : [];
+      return [{ key, link: last, level: 0, fold }, ...inside];
+    }),
+  ];
+}
 
 function scopeOf({ rules }: ReportedLink): string {
   const scopes = new Set(rules.map(({ objects }) => describeSelector(objects)));
@@ -44,15 +55,37 @@ export function Accountable({ accountable, attested }: { accountable?: string | 
   );
 }
 
-function LinkName({ link }: { link: ReportedLink }): ReactNode {
-  const { label, icon: Picture } = KINDS[link.kind];
+/** Whose it is, and who can use it. */
+function Parties({ link }: { link: ReportedLink }): ReactNode {
+  const { kind, accountable, attested, madeBy, recipients, confirmed } = link;
   return (
-    <Group gap={6} wrap="nowrap" pl={Math.max(Math.min(link.depth, DEEPEST_INDENT) - 1, 0) * 22}>
-      {link.depth > 0 && (
+    <Stack gap={4} align="flex-start">
+      {kind === 'SHARE_LINK' && recipients.length === 0 && <StatusBadge tone="bad">anyone with the link</StatusBadge>}
+      {accountable && <Accountable accountable={accountable} attested={attested} />}
+      {recipients.map((recipient) => (
+        <Text key={recipient} component="div" size="xs" c="dimmed">
+          only for <PrincipalBadge principal={recipient} />
+        </Text>
+      ))}
+      {!confirmed && <StatusBadge tone="waiting">if their domain agrees</StatusBadge>}
+      {!attested && madeBy && (
+        <Text component="div" size="xs" c="dimmed">
+          made by <PrincipalBadge principal={madeBy} />
+        </Text>
+      )}
+    </Stack>
+  );
+}
+
+function LinkName({ link, level }: Pick<Row, 'link' | 'level'>): ReactNode {
+  const { label, icon: Picture } = LINK_KINDS[link.kind];
+  return (
+    <Group gap={6} wrap="nowrap" pl={Math.max(Math.min(level, DEEPEST_INDENT) - 1, 0) * 22}>
+      {level > 0 && (
         <IconCornerDownRight
           size={16}
           role="img"
-          aria-label={`Level ${link.depth + 1}`}
+          aria-label={`Level ${level + 1}`}
           opacity={0.55}
           style={{ flex: 'none' }}
         />
@@ -80,97 +113,94 @@ function LinkName({ link }: { link: ReportedLink }): ReactNode {
   );
 }
 
-function RevokeDialog({ link }: { link: ReportedLink }): ReactNode {
+function Actions({ link, revocable }: { link: ReportedLink; revocable: boolean }): ReactNode {
+  const show = useDialog();
   return (
-    <ConfirmDialog
-      title={`Revoke this ${KINDS[link.kind].label.toLowerCase()}?`}
-      submit="Revoke"
-      onSubmit={() => request(REVOKE, { handle: link.handle })}
-      done={({ revokeLink }) => enforced('Revoked.', revokeLink.pendingDcs)}
-    >
-      <LinkName link={{ ...link, depth: 0, couldBeDelegated: false }} />
-      <p>
-        It stops working, and so does all that was delegated from it, whether known here or not. This cannot be undone.
-      </p>
-      {link.depth === 0 && 'No grant is taken away, so its holder can get a new credential.'}
-    </ConfirmDialog>
+    <>
+      <Button
+        component={Link}
+        to={pageLink('/audit', { namespace: link.namespace, link: link.handle })}
+        variant="subtle"
+        size="compact-xs"
+        aria-label={`Uses of ${shortHandle(link.handle)}`}
+      >
+        Uses
+      </Button>
+      {revocable && (
+        <Button
+          variant="subtle"
+          color="red"
+          size="compact-xs"
+          aria-label={`Revoke ${shortHandle(link.handle)}`}
+          onClick={() => show(<RevokeDialog handle={link.handle} kind={link.kind} />)}
+        >
+          Revoke
+        </Button>
+      )}
+    </>
   );
 }
 
 interface Props {
   links: readonly ReportedLink[];
-  revocable: boolean;
+  revocable: (link: ReportedLink) => boolean;
   /** For a tree that spans namespaces. */
   withNamespace?: boolean;
 }
 
-/** The delegation tree: each link stands under the one that it was made from. */
+/** The delegation tree: each link stands under the one that it was made from. Routine credentials fold by person. */
 export function LinkTree({ links, revocable, withNamespace }: Props): ReactNode {
-  const show = useDialog();
-  const list = useRows(links, (link) =>
-    [KINDS[link.kind].label, link.handle, link.accountable, link.identity, link.namespace].join(' '),
+  const [unfolded, setUnfolded] = useState<readonly string[]>([]);
+  const found = useRows(links, ({ kind, handle, accountable, madeBy, recipients, namespace }) =>
+    [LINK_KINDS[kind].label, handle, accountable, madeBy, ...recipients, namespace].join(' '),
   );
+  const rows = useMemo(() => rowsOf(found.rows, (key) => unfolded.includes(key)), [found.rows, unfolded]);
+  const foldButton = ({ key, link }: Row, count: number): ReactNode => {
+    const isOpen = unfolded.includes(key);
+    const Chevron = isOpen ? IconChevronDown : IconChevronRight;
+    const text = `${formatCount(count)} credentials`;
+    return (
+      <Button
+        variant="subtle"
+        size="compact-sm"
+        ml={-8}
+        leftSection={<Chevron size={16} aria-hidden />}
+        aria-expanded={isOpen}
+        aria-label={`${text} of ${link.accountable}`}
+        onClick={() => setUnfolded(isOpen ? unfolded.filter((one) => one !== key) : [...unfolded, key])}
+      >
+        {text}
+      </Button>
+    );
+  };
   return (
     <DataTable
       label="Credentials and links"
-      list={list}
-      rowKey={({ handle }) => handle}
+      list={{ ...found, rows }}
+      rowKey={({ key }) => key}
       empty={{ icon: IconKey, title: 'No live credential or link' }}
       columns={[
-        { header: 'Link', width: 220, cell: (link) => <LinkName link={link} /> },
         {
-          header: 'Accountable',
-          width: 322,
-          cell: (link) => (
-            <>
-              <Accountable {...link} />
-              {link.identity && (
-                <Text component="div" size="xs" c="dimmed" mt={4}>
-                  only for <PrincipalBadge principal={link.identity} />
-                </Text>
-              )}
-            </>
-          ),
+          header: 'Link',
+          width: 210,
+          cell: (row) => (row.fold ? foldButton(row, row.fold.length) : <LinkName link={row.link} level={row.level} />),
         },
+        { header: 'Who', width: 310, cell: ({ link }) => <Parties link={link} /> },
         {
           header: 'Allows',
-          cell: (link) => (
+          cell: ({ link, fold }) => (
             <>
-              <Coverage {...link} />
+              <Coverage {...coverageOfAll(fold ?? [link])} />
               <Text size="xs" c="dimmed" lineClamp={3}>
-                <ObjectName name={[withNamespace && link.namespace, scopeOf(link)].filter(Boolean).join(', ')} />
+                <ObjectName
+                  name={[withNamespace && link.namespace, !fold && scopeOf(link)].filter(Boolean).join(', ')}
+                />
               </Text>
             </>
           ),
         },
-        { header: 'Until', width: 170, cell: ({ expiresAt }) => <Time value={expiresAt} /> },
-        {
-          width: revocable ? 150 : 80,
-          cell: (link) => (
-            <>
-              <Button
-                component={Link}
-                to={pageLink('/audit', { namespace: link.namespace, link: link.handle })}
-                variant="subtle"
-                size="compact-xs"
-                aria-label={`Uses of ${shortHandle(link.handle)}`}
-              >
-                Uses
-              </Button>
-              {revocable && (
-                <Button
-                  variant="subtle"
-                  color="red"
-                  size="compact-xs"
-                  aria-label={`Revoke ${shortHandle(link.handle)}`}
-                  onClick={() => show(<RevokeDialog link={link} />)}
-                >
-                  Revoke
-                </Button>
-              )}
-            </>
-          ),
-        },
+        { header: 'Until', width: 140, cell: ({ link }) => <Time value={link.expiresAt} /> },
+        { width: 140, cell: ({ link, fold }) => !fold && <Actions link={link} revocable={revocable(link)} /> },
       ]}
     />
   );

@@ -7,12 +7,13 @@ export const REPORT = manager(`query AccessReportPage($namespace: String!, $path
   accessReport(namespace: $namespace, path: $path, at: $at) {
     namespace path kind exists at complete
     gaps { ...GapParts }
+    exposures { ...ExposureParts }
     bans { ...BanParts }
     links { ...LinkParts }
-    people { user operations partialOperations keptOperations partialKeptOperations through }
+    people { user operations partialOperations keptOperations partialKeptOperations head through }
     principals {
-      principal operations partialOperations keptOperations partialKeptOperations
-      rules { grant operations partialOperations keptOperations partialKeptOperations objects { ...SelectorParts } until }
+      principal operations partialOperations keptOperations partialKeptOperations head
+      rules { grant operations partialOperations keptOperations partialKeptOperations head objects { ...SelectorParts } until }
       domains { domain status count people { user groups } }
     }
   }
