@@ -32,6 +32,7 @@ import { disclosureMigration } from './migrations/03-disclosure.js';
 import { identityProviderMigration } from './migrations/04-identity-provider.js';
 import { externalIdentitiesMigration } from './migrations/05-external-identities.js';
 import { withdrawalsMigration } from './migrations/06-withdrawals.js';
+import { signInsMigration } from './migrations/07-sign-ins.js';
 import { uasApi } from './openapi.js';
 import { UasConfiguration, type UasOptions, uasOptionsSchema } from './settings/options.js';
 import { IdentityProviderModule } from './sign-in/identity-provider/identity-provider.module.js';
@@ -57,6 +58,7 @@ export const uasMigrations = [
   externalIdentitiesMigration,
   disclosureMigration,
   withdrawalsMigration,
+  signInsMigration,
 ];
 
 /** Starts a domain's User Authentication Service. */

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { Args, ObjectType, Query, Resolver } from '@nestjs/graphql';
+import { Args, ArgsType, Field, ObjectType, Query, Resolver } from '@nestjs/graphql';
 import { Database } from '#database';
 import { type Page, PageOf, paginate, SearchArgs } from '#graphql-api';
 import { Access } from '#service';
@@ -8,9 +8,19 @@ import { AuditSource, Sealer } from '../trail/index.js';
 import { AuditLogResolver } from './audit-log.resolver.js';
 import { Change } from './change.entity.js';
 import { JournalSource } from './journal-source.js';
+import { SIGN_IN } from './record-change.js';
 
 @ObjectType({ description: 'A page of changes.' })
 class ChangePage extends PageOf(Change) {}
+
+@ArgsType()
+class ChangesArgs extends SearchArgs {
+  @Field(() => Boolean, {
+    nullable: true,
+    description: "The UAS's sign-ins and failures, in place of the other changes. A search for `signIn` implies it.",
+  })
+  signIns?: boolean | null;
+}
 
 @Resolver()
 class ChangesResolver {
@@ -18,8 +28,11 @@ class ChangesResolver {
 
   @Query(() => ChangePage, { description: 'Who changed what in this service, newest first.' })
   @Access(administratorOrAuditor)
-  changes(@Args() args: SearchArgs): Promise<Page<Change>> {
-    const query = this.database.manager.createQueryBuilder(Change, 'change');
+  changes(@Args() args: ChangesArgs): Promise<Page<Change>> {
+    const signIns = args.signIns ?? /^signIn(\.|$)/i.test(args.search ?? '');
+    const query = this.database.manager
+      .createQueryBuilder(Change, 'change')
+      .where(`change.action ${signIns ? 'LIKE' : 'NOT LIKE'} '${SIGN_IN}%'`);
     return paginate(query, args, { by: 'id', descending: true, searchIn: ['actor', 'action', 'target'] });
   }
 }

@@ -3,6 +3,9 @@ import type { Transaction } from '#database';
 /** The actor of what a service does by itself. */
 export const SYSTEM = 'system';
 
+/** Actions that begin with this are listed apart from the others. */
+export const SIGN_IN = 'signIn.';
+
 export interface NewChange {
   /** A principal, or `SYSTEM`. */
   actor: string;

@@ -10,13 +10,18 @@ export function changesCommand(): Command {
   return list({
     usage: 'changes',
     about: 'List who changed what, newest first.',
-    examples: ['hansa changes --limit 20', 'hansa changes --service aas --search fedstore'],
+    examples: [
+      'hansa changes --limit 20',
+      'hansa changes --service aas --search fedstore',
+      'hansa changes --sign-ins --search member',
+    ],
     options: [
       new Option('--service <service>', 'whose record to read').choices(Object.keys(SERVICES)).default('uas'),
+      new Option('--sign-ins', "the UAS's sign-ins and failures, in place of the other changes"),
       new Option('--limit <count>', 'only this many of the newest').argParser(count),
     ],
     service: ({ service }) => SERVICES[textOf(service)] ?? 'uas',
-    field: 'changes(PAGE)',
+    field: ({ signIns }) => (signIns ? 'changes(PAGE, signIns: true)' : 'changes(PAGE)'),
     select: 'id at actor action target details',
     columns: { Time: time('at'), Actor: 'actor', Action: 'action', Target: 'target', Details: 'details' },
   });

@@ -13,7 +13,7 @@ interface Page {
 
 /** A paged field, as in `users(PAGE)`. `PAGE` stands for the paging and search arguments. */
 export interface Paged {
-  field: string;
+  field: string | ((values: Values) => string);
   /** What to select of each item, unless they are strings. */
   select?: string;
   /** The lookup whose field it is, as in `group(name: $name)`. */
@@ -91,7 +91,7 @@ export class Api {
   async all({ field, select, of }: Paged, values: Values, limit = Infinity): Promise<unknown[]> {
     const nodes = select ? `nodes { ${select} }` : 'nodes';
     const paging = values.search === undefined ? PAGE_ARGUMENTS : `${PAGE_ARGUMENTS}, search: $search`;
-    const paged = `${field.replace('PAGE', paging)} { ${nodes} pageInfo { hasNextPage endCursor } }`;
+    const paged = `${(typeof field === 'string' ? field : field(values)).replace('PAGE', paging)} { ${nodes} pageInfo { hasNextPage endCursor } }`;
     const items: unknown[] = [];
     let after: string | undefined;
     do {

@@ -15,6 +15,12 @@ const SERVICES = {
       changes(first: $first, search: $search, after: $after) { nodes { id at actor action target details } pageInfo { hasNextPage endCursor } totalCount }
     }`),
   },
+  signIns: {
+    label: 'Sign-ins',
+    changes: uas(`query SignIns($first: Int!, $search: String, $after: String) {
+      changes(signIns: true, first: $first, search: $search, after: $after) { nodes { id at actor action target details } pageInfo { hasNextPage endCursor } totalCount }
+    }`),
+  },
   aas: {
     label: 'Grants and bans',
     changes: aas(`query AasChanges($first: Int!, $search: String, $after: String) {
@@ -32,6 +38,7 @@ const SERVICES = {
 type Service = keyof typeof SERVICES;
 
 const NAMES = Object.keys(SERVICES) as Service[];
+const WITHOUT_STORAGE: Service[] = ['uas', 'signIns'];
 
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(textOf).join(', ');
@@ -55,7 +62,8 @@ function Details({ json }: { json: string }): ReactNode {
 export default function ChangesPage(): ReactNode {
   const { hasStorage } = useViewer();
   const [asked, ask] = useQuestion();
-  const service = NAMES.find((name) => hasStorage && name === asked('service')) ?? 'uas';
+  const names = hasStorage ? NAMES : WITHOUT_STORAGE;
+  const service = names.find((name) => name === asked('service')) ?? 'uas';
   const operation = SERVICES[service].changes;
   const list = usePagedList(operation, { first: 100 }, ({ changes }) => changes);
   const search = list.search?.text.trim() || undefined;
@@ -63,7 +71,7 @@ export default function ChangesPage(): ReactNode {
     <>
       <PageHeader
         title="Changes"
-        description="Every act of administration, newest first. Each service keeps its own record."
+        description="Every act of administration and every sign-in, newest first. Each service keeps its own record."
         actions={
           <ExportButtons
             name={`changes-${service}`}
@@ -78,14 +86,12 @@ export default function ChangesPage(): ReactNode {
         rowKey={({ id }) => id}
         empty={{ icon: IconHistory, title: 'Nothing has been changed here' }}
         toolbar={
-          hasStorage && (
-            <SegmentedControl
-              aria-label="Service"
-              value={service}
-              onChange={(value) => ask({ service: value })}
-              data={NAMES.map((value) => ({ value, label: SERVICES[value].label }))}
-            />
-          )
+          <SegmentedControl
+            aria-label="Service"
+            value={service}
+            onChange={(value) => ask({ service: value })}
+            data={names.map((value) => ({ value, label: SERVICES[value].label }))}
+          />
         }
         columns={[
           { header: 'Time', width: 170, cell: ({ at }) => <Time value={at} /> },

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Problem } from '#problem';
-import { type AccessRule, bearerTokenOf } from '#service';
+import { bearerTokenOf } from '#service';
+import type { Proof } from '../sessions/attempt.js';
+import { signingIn } from '../sessions/signing-in.js';
 import { Clients, HANSA_SCOPE } from './provider/clients.js';
 import { IdentityProvider } from './provider/identity-provider.js';
 import { Records } from './provider/records.js';
@@ -19,8 +21,8 @@ export class TokenTrade {
     private readonly records: Records,
   ) {}
 
-  /** The user of an access token, once. */
-  async redeem(value: string): Promise<string> {
+  /** What an access token proves, once. */
+  async redeem(value: string): Promise<Proof> {
     const { AccessToken, Grant } = await this.provider.get();
     const token = await AccessToken.find(value);
     if (!token || token.isExpired || !(await Grant.find(token.grantId))) throw spent();
@@ -30,13 +32,12 @@ export class TokenTrade {
         `The access token lacks the scope "${HANSA_SCOPE}". Ask for it from a trusted client.`,
       );
     }
-    if (!(await this.records.consume('AccessToken', value))) throw spent();
-    return token.accountId;
+    const session = await this.records.sessionBehind(token.grantId);
+    if (session === undefined || !(await this.records.consume('AccessToken', value))) throw spent();
+    return { user: token.accountId, session };
   }
 }
 
-export const withAccessToken: AccessRule<string> = {
-  name: 'an access token with the scope hansa',
-  authenticate: (request, locate) =>
-    locate(TokenTrade).redeem(bearerTokenOf(request, "Send an access token from this domain's identity provider.")),
-};
+export const withAccessToken = signingIn('an access token with the scope hansa', 'oidc', (request, locate) =>
+  locate(TokenTrade).redeem(bearerTokenOf(request, "Send an access token from this domain's identity provider.")),
+);

@@ -13,8 +13,9 @@ const PREFIX = 'hansa_secret';
 export interface SecretInUse {
   id: string;
   user: string;
-  secondsLeft: number | null;
 }
+
+export const looksLikeSecret = (text: string): boolean => text.startsWith(`${PREFIX}_`);
 
 @Injectable()
 export class ServiceSecretsService {
@@ -66,9 +67,9 @@ export class ServiceSecretsService {
   }
 
   async find(user: string | null, secret: string): Promise<SecretInUse | undefined> {
-    if (!secret.startsWith(`${PREFIX}_`)) return undefined;
+    if (!looksLikeSecret(secret)) return undefined;
     return this.database.row<SecretInUse>(
-      `SELECT id, user_principal AS "user", date_part('epoch', expires_at - now()) AS "secondsLeft" FROM service_secrets
+      `SELECT id, user_principal AS "user" FROM service_secrets
        WHERE digest = $1 AND user_principal = $2 AND (expires_at IS NULL OR expires_at > now())`,
       [digestOfToken(secret), user],
     );

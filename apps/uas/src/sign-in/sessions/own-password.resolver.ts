@@ -5,6 +5,7 @@ import { type Session, signedIn } from '#service-api';
 import { User } from '../../directory/users/user.entity.js';
 import { PASSWORD_ARGUMENT } from '../../directory/users/user.inputs.js';
 import { UsersService } from '../../directory/users/users.service.js';
+import { SignInRecord } from './sign-in-record.js';
 import { SignIn } from './sign-in.js';
 
 @Resolver()
@@ -12,6 +13,7 @@ export class OwnPasswordResolver {
   constructor(
     private readonly users: UsersService,
     private readonly signIn: SignIn,
+    private readonly record: SignInRecord,
   ) {}
 
   @Mutation(() => User, { description: "Changes the caller's own password, and ends the caller's other sessions." })
@@ -22,7 +24,9 @@ export class OwnPasswordResolver {
     @Args('password', PASSWORD_ARGUMENT) password: string,
     @Context('req') request: FastifyRequest,
   ): Promise<User> {
-    await this.signIn.withPassword({ username: session.user, password: currentPassword }, request.ip);
+    await this.record.watch({ method: 'password', request, claimed: session.user }, () =>
+      this.signIn.withPassword({ username: session.user, password: currentPassword }, request.ip),
+    );
     return this.users.setPassword(session, session.user, password);
   }
 }

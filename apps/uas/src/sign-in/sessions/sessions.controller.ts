@@ -5,7 +5,7 @@ import { validate } from '#problem';
 import { Access, anyone, Caller } from '#service';
 import { fromService, READ_SESSION, type Session, signedIn } from '#service-api';
 import { MAX_PASSWORD_LENGTH } from '../../settings/password-rule.js';
-import { ServiceSecretsService } from '../service-secrets/service-secrets.service.js';
+import { looksLikeSecret, ServiceSecretsService } from '../service-secrets/service-secrets.service.js';
 import { type NewSession, SessionsService } from './sessions.service.js';
 import { SignIn } from './sign-in.js';
 
@@ -23,20 +23,17 @@ export class SessionsController {
   @HttpCode(200)
   @Header('cache-control', 'no-store')
   @Access(anyone)
-  async begin(@Body() body: unknown, @Req() { ip: address, headers }: FastifyRequest): Promise<NewSession> {
+  begin(@Body() body: unknown, @Req() request: FastifyRequest): Promise<NewSession> {
     const given = validate(signInSchema, body, 'The sign-in');
-    const from = { address, userAgent: headers['user-agent'] };
-    // A secret cannot be guessed, so nobody's wrong guesses lock a program out.
-    const secret = await this.secrets.find(this.signIn.principalOrNull(given.username), given.password);
-    if (secret) {
-      return this.sessions.begin(secret.user, {
-        ...from,
-        method: 'secret',
-        secret: secret.id,
-        seconds: secret.secondsLeft ?? undefined,
-      });
-    }
-    return this.sessions.begin(await this.signIn.withPassword(given, address), { ...from, method: 'password' });
+    const claimed = this.signIn.principalOrNull(given.username);
+    const method = looksLikeSecret(given.password) ? 'secret' : 'password';
+    return this.sessions.begin({ method, request, claimed }, async () => {
+      // A secret cannot be guessed, so nobody's wrong guesses lock a program out.
+      const secret = await this.secrets.find(claimed, given.password);
+      return secret
+        ? { user: secret.user, secret: secret.id }
+        : { user: await this.signIn.withPassword(given, request.ip) };
+    });
   }
 
   @Delete('/v1/sessions/current')

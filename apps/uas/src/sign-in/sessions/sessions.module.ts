@@ -7,6 +7,7 @@ import { SessionsController } from './sessions.controller.js';
 import { SessionsResolver } from './sessions.resolver.js';
 import { SessionsService } from './sessions.service.js';
 import { SignInLimits } from './sign-in-limits.js';
+import { SignInRecord } from './sign-in-record.js';
 import { SignIn } from './sign-in.js';
 
 @Global()
@@ -16,6 +17,7 @@ import { SignIn } from './sign-in.js';
   providers: [
     SignIn,
     SignInLimits,
+    SignInRecord,
     SessionsService,
     SessionsResolver,
     OwnPasswordResolver,

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { recordChange } from '#audit/journal';
-import { Database } from '#database';
+import { Database, type Transaction } from '#database';
 import { quote } from '#names';
 import { Problem } from '#problem';
 import { digestOfToken, randomToken } from '#secrets';
@@ -9,22 +9,14 @@ import { hasRole, type Session, SessionReader } from '#service-api';
 import { groupsAbove } from '../../directory/groups/nesting.js';
 import { requirePrincipals } from '../../directory/principals/principals.js';
 import { UasConfiguration } from '../../settings/options.js';
+import type { Attempt, Proof } from './attempt.js';
+import { SignInRecord } from './sign-in-record.js';
 import { badLogin } from './sign-in.js';
 
 export interface NewSession {
   token: string;
   expiresAt: number;
   user: string;
-}
-
-export interface Beginning {
-  method: 'password' | 'secret' | 'certificate' | 'oidc';
-  address?: string;
-  userAgent?: string;
-  /** If what proved the user ends sooner than a session would. */
-  seconds?: number;
-  /** The id of the service account's secret. */
-  secret?: string;
 }
 
 export function sessionEnded(): Problem {
@@ -35,6 +27,22 @@ export function sessionEnded(): Problem {
 
 const PURGE_MS = 3_600_000;
 
+/**
+ * A session that is traded for another has that one's limits. It also ends with it, except that signing a browser out
+ * leaves the command and applications signed in.
+ */
+const BEGIN = `
+  WITH origin AS (SELECT * FROM sessions WHERE id = $9 AND user_principal = $2 AND expires_at > now() FOR KEY SHARE),
+  proving AS (SELECT id, expires_at FROM service_secrets WHERE id = $7 AND user_principal = $2 FOR KEY SHARE)
+  INSERT INTO sessions (token_digest, user_principal, method, address, user_agent, in_browser, expires_at, secret, first_method, parent)
+  SELECT $1, $2, $4, left($5, 64), left($6, 256), $10,
+    least(now() + make_interval(secs => $3), to_timestamp($8), proving.expires_at, origin.expires_at),
+    coalesce(proving.id, origin.secret), coalesce(origin.first_method, origin.method),
+    CASE WHEN NOT origin.in_browser THEN origin.id END
+  FROM (SELECT) AS one LEFT JOIN origin ON true LEFT JOIN proving ON true
+  WHERE origin.id IS NOT DISTINCT FROM $9 AND proving.id IS NOT DISTINCT FROM $7
+  RETURNING id, secret, floor(extract(epoch FROM expires_at))::bigint AS "expiresAt"`;
+
 const READ = `
   SELECT id, principal AS "user", roles, ARRAY(${groupsAbove('users.principal')}) AS groups
   FROM sessions JOIN users ON principal = user_principal WHERE token_digest = $1 AND expires_at > now() AND NOT disabled`;
@@ -44,39 +52,48 @@ export class SessionsService extends SessionReader implements OnApplicationBoots
   constructor(
     private readonly database: Database,
     private readonly configuration: UasConfiguration,
+    private readonly record: SignInRecord,
     private readonly jobs: Jobs,
   ) {
     super();
   }
 
   onApplicationBootstrap(): void {
-    this.jobs.every('purge expired sessions', PURGE_MS, () =>
-      this.database.rows('DELETE FROM sessions WHERE expires_at < now()'),
+    this.jobs.every('purge expired sessions', PURGE_MS, async () => {
+      await this.database.rows('DELETE FROM sessions WHERE expires_at < now()');
+      await this.database.rows(`DELETE FROM secret_certificates WHERE expires_at < now() - interval '1 day'`);
+    });
+  }
+
+  /** The one way to a session. It runs the check itself, so that no refusal goes unrecorded. */
+  async begin(attempt: Attempt, prove: () => Promise<Proof>): Promise<NewSession> {
+    const proof = await this.record.watch(attempt, prove);
+    return this.record.watch({ ...attempt, claimed: proof.user }, () =>
+      this.database.transaction((tx) => this.insert(tx, attempt, proof)),
     );
   }
 
-  async begin(
-    user: string,
-    { method, address, userAgent, seconds = Infinity, secret }: Beginning,
-  ): Promise<NewSession> {
-    const token = randomToken('hansa_session');
+  private async insert(tx: Transaction, attempt: Attempt, proof: Proof): Promise<NewSession> {
+    const { method, request, inBrowser = false } = attempt;
+    const { user } = proof;
     // The row lock makes a session that begins while its user is being disabled end with the others.
-    const session = await this.database.row<{ expiresAt: number }>(
-      `INSERT INTO sessions (token_digest, user_principal, expires_at, method, address, user_agent, secret)
-       SELECT $1, principal, now() + make_interval(secs => $3), $4, left($5, 64), left($6, 256), $7
-       FROM users WHERE principal = $2 AND NOT disabled FOR SHARE
-       RETURNING floor(extract(epoch FROM expires_at))::bigint AS "expiresAt"`,
-      [
-        digestOfToken(token),
-        user,
-        Math.min(seconds, this.configuration.sessionSeconds),
-        method,
-        address,
-        userAgent,
-        secret,
-      ],
-    );
-    if (!session) throw badLogin();
+    if (!(await tx.row('SELECT FROM users WHERE principal = $1 AND NOT disabled FOR SHARE', [user]))) throw badLogin();
+    const token = randomToken('hansa_session');
+    const session = await tx.row<{ id: string; secret: string | null; expiresAt: number }>(BEGIN, [
+      digestOfToken(token),
+      user,
+      this.configuration.sessionSeconds,
+      method,
+      request.ip,
+      request.headers['user-agent'],
+      proof.secret,
+      proof.expiresAt,
+      proof.session,
+      inBrowser,
+    ]);
+    if (!session)
+      throw new Problem('bad_login', 'The secret or session behind this sign-in has ended. Sign in another way.');
+    await this.record.succeeded(tx, attempt, session.id, { ...proof, secret: session.secret ?? undefined });
     return { token, expiresAt: session.expiresAt, user };
   }
 

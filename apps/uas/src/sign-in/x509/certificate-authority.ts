@@ -1,17 +1,27 @@
 import { Injectable } from '@nestjs/common';
 import { recordChange } from '#audit/journal';
 import { Database } from '#database';
-import { certifyIdentity, certifyServer, publicKeyOfRequest } from '#pki';
+import { type CertifiedIdentity, certifyIdentity, certifyServer, publicKeyOfRequest } from '#pki';
 import { Problem } from '#problem';
 import { ServiceSettings } from '#service';
 import type { Session } from '#service-api';
 import { UasConfiguration } from '../../settings/options.js';
+import type { Proof } from '../sessions/attempt.js';
 
 export interface NewCertificate {
   certificate: string;
   ca: string;
   expiresAt: number;
 }
+
+export interface PresentedIdentity extends CertifiedIdentity {
+  /** In hexadecimal. */
+  serialNumber: string;
+}
+
+const ORIGIN = `
+  SELECT coalesce(first_method, method) AS method, secret, floor(date_part('epoch', proving.expires_at)) AS "secretEnds"
+  FROM sessions LEFT JOIN service_secrets AS proving ON proving.id = secret WHERE sessions.id = $1`;
 
 @Injectable()
 export class CertificateAuthority {
@@ -23,7 +33,10 @@ export class CertificateAuthority {
 
   async issueIdentity({ id, user }: Session, csr: string): Promise<NewCertificate> {
     const ca = this.ca();
-    const session = await this.database.row<{ method: string }>('SELECT method FROM sessions WHERE id = $1', [id]);
+    const session = await this.database.row<{ method: string; secret: string | null; secretEnds: number | null }>(
+      ORIGIN,
+      [id],
+    );
     if (!session) throw new Problem('bad_login', 'The session has ended. Sign in again.');
     // Otherwise each certificate would lead to the next, and a stolen key would never stop working.
     if (session.method === 'certificate') {
@@ -34,12 +47,29 @@ export class CertificateAuthority {
     }
     const { certificate, ...details } = certifyIdentity(ca, publicKeyOfRequest(csr), {
       user,
-      seconds: ca.identitySeconds,
+      // The certificate is counted from when it is made, which may be in the next second.
+      seconds: Math.min(ca.identitySeconds, (session.secretEnds ?? Infinity) - Math.floor(Date.now() / 1000) - 1),
     });
-    await this.database.transaction((tx) =>
-      recordChange(tx, { actor: user, action: 'identityCertificate.issue', target: user, details }),
-    );
+    await this.database.transaction(async (tx) => {
+      if (session.secret !== null) {
+        await tx.rows('INSERT INTO secret_certificates VALUES ($1, $2, to_timestamp($3))', [
+          details.serialNumber,
+          session.secret,
+          details.expiresAt,
+        ]);
+      }
+      await recordChange(tx, { actor: user, action: 'identityCertificate.issue', target: user, details });
+    });
     return { certificate, ca: ca.certificate, expiresAt: details.expiresAt };
+  }
+
+  /** A certificate that was got by a service secret proves no more than that does. */
+  async proofOf({ user, serialNumber, expiresAt }: PresentedIdentity): Promise<Proof> {
+    const got = await this.database.row<{ secret: string }>(
+      'SELECT secret FROM secret_certificates WHERE serial_number = lower($1)',
+      [serialNumber],
+    );
+    return { user, expiresAt, secret: got?.secret };
   }
 
   async issueServer(actor: string, csr: string, hosts: readonly string[]): Promise<NewCertificate> {

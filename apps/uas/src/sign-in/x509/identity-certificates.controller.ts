@@ -1,10 +1,9 @@
-import { Body, Controller, Header, Headers, HttpCode, Ip, Post } from '@nestjs/common';
+import { Body, Controller, Header, HttpCode, Post } from '@nestjs/common';
 import { z } from 'zod';
-import type { CertifiedIdentity } from '#pki';
-import { Problem, validate } from '#problem';
+import { validate } from '#problem';
 import { Access, Caller } from '#service';
 import { type Session, signedIn } from '#service-api';
-import { type NewSession, SessionsService } from '../sessions/sessions.service.js';
+import type { NewSession } from '../sessions/sessions.service.js';
 import { CertificateAuthority, type NewCertificate } from './certificate-authority.js';
 import { certificateHolder } from './client-certificates.js';
 
@@ -12,10 +11,7 @@ export const certificateRequestSchema = z.object({ csr: z.string() });
 
 @Controller()
 export class IdentityCertificatesController {
-  constructor(
-    private readonly authority: CertificateAuthority,
-    private readonly sessions: SessionsService,
-  ) {}
+  constructor(private readonly authority: CertificateAuthority) {}
 
   @Post('/v1/identity-certificates')
   @HttpCode(200)
@@ -28,15 +24,7 @@ export class IdentityCertificatesController {
   @HttpCode(200)
   @Header('cache-control', 'no-store')
   @Access(certificateHolder)
-  signIn(
-    @Caller() { user, expiresAt }: CertifiedIdentity,
-    @Ip() address: string,
-    @Headers('user-agent') userAgent?: string,
-  ): Promise<NewSession> {
-    // The session is counted from when it is stored, which is a moment from now.
-    const seconds = Math.floor(expiresAt - Date.now() / 1000) - 1;
-    if (seconds < 1)
-      throw new Problem('bad_login', 'The certificate is expiring. Sign in another way, and request a new one.');
-    return this.sessions.begin(user, { method: 'certificate', address, userAgent, seconds });
+  signIn(@Caller() session: NewSession): NewSession {
+    return session;
   }
 }

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { isProblem, validate } from '#problem';
 import { ServiceSettings } from '#service';
 import type { Session } from '#service-api';
+import type { Attempt } from '../../sessions/attempt.js';
 import { SessionsService } from '../../sessions/sessions.service.js';
 import { Cookies } from './cookies.js';
 
@@ -40,11 +41,17 @@ export class BrowserSignIn {
     return reply.header('cache-control', 'no-store').redirect(`${this.settings.url}/sign-in?${query.toString()}`, 303);
   }
 
-  /** For the sign-in pages, once `user` has proved who they are. It replaces the browser's earlier session. */
-  async complete(reply: FastifyReply, user: string, method: 'password' | 'oidc', path: string): Promise<FastifyReply> {
+  /** For the sign-in pages. If `prove` gives a user, the new session replaces the browser's earlier one. */
+  async complete(
+    reply: FastifyReply,
+    way: Pick<Attempt, 'method' | 'claimed'>,
+    path: string,
+    prove: () => Promise<string>,
+  ): Promise<FastifyReply> {
     const { request } = reply;
-    const origin = { method, address: request.ip, userAgent: request.headers['user-agent'] };
-    const { token, expiresAt } = await this.sessions.begin(user, origin);
+    const { token, expiresAt } = await this.sessions.begin({ ...way, request, inBrowser: true }, async () => ({
+      user: await prove(),
+    }));
     await this.end(request);
     this.cookies.write(reply, 'session', token, expiresAt - Math.floor(Date.now() / 1000));
     return reply.header('cache-control', 'no-store').redirect(this.settings.url + path, 303);

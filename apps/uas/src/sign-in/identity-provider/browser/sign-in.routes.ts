@@ -68,8 +68,10 @@ export class SignInRoutes {
   private async withPassword(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     const { return_to: returnTo, username, password } = this.forms.read(request, passwordFormSchema);
     try {
-      const user = await this.signIn.withPassword({ username, password }, request.ip);
-      return await this.browser.complete(reply, user, 'password', returnTo);
+      const way = { method: 'password', claimed: this.signIn.principalOrNull(username) } as const;
+      return await this.browser.complete(reply, way, returnTo, () =>
+        this.signIn.withPassword({ username, password }, request.ip),
+      );
     } catch (error) {
       return this.showRefusal(reply, error, returnTo, username);
     }
@@ -94,11 +96,12 @@ export class SignInRoutes {
     const returnTo = localPathSchema.catch(SIGNED_IN).parse(path);
     this.cookies.write(reply, 'upstream', '', 0);
     try {
-      if (binding === undefined) {
-        throw new Problem('bad_login', 'That sign-in took too long, or began in another browser. Sign in again.');
-      }
-      const user = await this.upstream.finish(request.params.id, new URL(this.settings.url + request.url), binding);
-      return await this.browser.complete(reply, user, 'oidc', returnTo);
+      return await this.browser.complete(reply, { method: 'oidc' }, returnTo, async () => {
+        if (binding === undefined) {
+          throw new Problem('bad_login', 'That sign-in took too long, or began in another browser. Sign in again.');
+        }
+        return this.upstream.finish(request.params.id, new URL(this.settings.url + request.url), binding);
+      });
     } catch (error) {
       return this.showRefusal(reply, error, returnTo);
     }

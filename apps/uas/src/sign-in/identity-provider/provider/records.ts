@@ -44,7 +44,9 @@ export class Records implements OnApplicationBootstrap {
   async find(kind: string, by: 'id' | 'alias', value: string): Promise<AdapterPayload | undefined> {
     const row = await this.database.row<{ digest: Buffer; sealed: Buffer; consumed: boolean }>(
       `SELECT id_digest AS digest, sealed, consumed_at IS NOT NULL AS consumed FROM identity_provider_records
-       WHERE kind = $1 AND ${by}_digest = $2 ORDER BY expires_at DESC LIMIT 1`,
+       WHERE kind = $1 AND ${by}_digest = $2
+         AND NOT EXISTS (SELECT FROM sessions WHERE id = session_id AND sessions.expires_at <= now())
+       ORDER BY expires_at DESC LIMIT 1`,
       [kind, digestOfToken(value)],
     );
     if (!row) return undefined;
@@ -70,5 +72,13 @@ export class Records implements OnApplicationBootstrap {
   async endWithSession(grantId: string, sessionId: string): Promise<void> {
     const bind = `UPDATE identity_provider_records SET session_id = $2 WHERE kind = 'Grant' AND id_digest = $1`;
     await this.database.rows(bind, [digestOfToken(grantId), sessionId]);
+  }
+
+  async sessionBehind(grantId: string): Promise<string | undefined> {
+    const row = await this.database.row<{ id: string | null }>(
+      `SELECT session_id AS id FROM identity_provider_records WHERE kind = 'Grant' AND id_digest = $1`,
+      [digestOfToken(grantId)],
+    );
+    return row?.id ?? undefined;
   }
 }
