@@ -43,7 +43,7 @@ test('a costly result is remembered past other names, for its own pattern and na
 test('slow patterns are cut short in a decision and in narrowing, and cheap ones still match', async () => {
   expect(() => mayRead(eight, longName())).toThrow(tooMuch);
   expect(matches).toBe(2);
-  expect(mayRead(['a$'], longName())).toBe(true);
+  expect(mayRead(['a$'], 'short-a')).toBe(true);
   await Promise.resolve();
   const named = Array.from({ length: 32 }, () => ({ ops: ['read'], objects: { name: longName() } }));
   expect(() => narrowRules(named, reading(eight))).toThrow(tooMuch);

@@ -5,8 +5,8 @@ import { compilePattern } from './pattern.js';
 
 // A match takes at most one step for each instruction and character. Most take far fewer.
 
-/** A match of no more steps is neither metered nor worth a place in memory. */
-const CHEAP_STEPS = 8192;
+/** A match of no more steps is never refused. */
+const CHEAP_STEPS = 2048;
 /**
  * What code may spend on matching without once giving way to other requests. It must pass both: many steps often take no
  * time, and a process that was paused has done no work.
@@ -14,11 +14,12 @@ const CHEAP_STEPS = 8192;
 const STRETCH = { steps: 4_000_000, ms: 200 };
 
 /** Rules repeat a pattern, and a request asks about one name several times. */
-const latest = new WeakMap<RE2JS, { name: string; matches: boolean }>();
-const remembered = new LRUCache<string, WeakMap<RE2JS, boolean>>({ max: 1024 });
+const remembered = new LRUCache<string, WeakMap<RE2JS, boolean>>({ max: 2048 });
 let stretch: typeof STRETCH | undefined;
 
-function metered(program: RE2JS, name: string, steps: number): boolean {
+function match(program: RE2JS, name: string): boolean {
+  const steps = program.programSize() * name.length;
+  if (steps <= CHEAP_STEPS) return program.matcher(name).find();
   if (!stretch) {
     stretch = { steps: 0, ms: 0 };
     queueMicrotask(() => (stretch = undefined));
@@ -36,24 +37,14 @@ function metered(program: RE2JS, name: string, steps: number): boolean {
   return matches;
 }
 
-function match(program: RE2JS, name: string): boolean {
-  const steps = program.programSize() * name.length;
-  if (steps <= CHEAP_STEPS) return program.matcher(name).find();
-  const results = remembered.get(name) ?? new WeakMap<RE2JS, boolean>();
-  const matches = results.get(program) ?? metered(program, name, steps);
-  remembered.set(name, results.set(program, matches));
-  return matches;
-}
-
 /**
  * The one place where a pattern meets a name, so no caller can hold up a process: it throws `limit_exceeded` instead.
  * Results are remembered. Whoever must not be refused asks about each pattern beforehand, and pauses in between.
  */
 export function patternMatches(source: string, name: string): boolean {
   const program = compilePattern(source);
-  const last = latest.get(program);
-  if (last?.name === name) return last.matches;
-  const matches = match(program, name);
-  latest.set(program, { name, matches });
+  const results = remembered.get(name) ?? new WeakMap<RE2JS, boolean>();
+  const matches = results.get(program) ?? match(program, name);
+  remembered.set(name, results.set(program, matches));
   return matches;
 }
