@@ -1,6 +1,7 @@
 export * from './aas-api.js';
 export * from './dc-api.js';
 export * from './namespace-rights.js';
+export * from './limit-api.js';
 export * from './own-services.js';
 export * from './security-manager-api.js';
 export * from './service-token.js';

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import { applyDecorators, createParamDecorator, type ExecutionContext, SetMetadata, type Type } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
@@ -22,6 +23,8 @@ declare module 'fastify' {
   }
   interface FastifyRequest {
     caller: unknown;
+    /** For an access rule that must know when the request is over. */
+    response: ServerResponse | undefined;
   }
 }
 
@@ -66,6 +69,7 @@ export interface DeclaredRoute {
 export function guardRoutes(server: FastifyInstance, locate: Locate): readonly DeclaredRoute[] {
   const routes: DeclaredRoute[] = [];
   server.decorateRequest('caller', undefined);
+  server.decorateRequest('response', undefined);
   server.addHook('onRoute', ({ method, url, config }) => {
     for (const one of [method].flat()) routes.push({ method: one, url, rule: config?.access });
   });
@@ -74,6 +78,7 @@ export function guardRoutes(server: FastifyInstance, locate: Locate): readonly D
     if (!rule) return done(request.is404 ? undefined : undeclaredAccess());
     const { authenticate } = rule;
     if (!authenticate) return done();
+    request.response = reply.raw;
     Promise.resolve()
       .then(() => authenticate(request, locate))
       .then((caller) => {

@@ -21,7 +21,10 @@ import { Placement } from '../control/placement/placement.js';
 import { AccessLog } from './access-log/access-log.js';
 import type { Visit } from './access-log/access-record.js';
 import { Unauthenticated } from './access-log/unauthenticated.js';
+import { Asker } from './fairness/asker.js';
+import { patternedOf } from './fairness/patterned.js';
 import { isNamesake } from './file-ids.js';
+import { Limiter } from './limits/limiter.js';
 import { Nonces } from './nonces.js';
 import { Tickets } from './tickets.js';
 
@@ -43,6 +46,7 @@ export interface Permit {
   readonly chain?: VerifiedChain;
   /** The user whom an identity ticket named. */
   readonly identity?: string;
+  readonly asker: Asker;
   /** What the chain allows at `now`. Time and revocation are checked on each call, so ask just before acting. */
   access(now?: number): Access;
 }
@@ -68,6 +72,7 @@ function outcomeOf(error: unknown): ProblemCode {
 export class EnforcementPoint {
   private readonly verifier: ChainVerifier;
   private readonly shareTokens = new WeakMap<ShareEntry, string>();
+  private readonly sharedChains = new WeakSet<VerifiedChain>();
 
   constructor(
     private readonly bulletin: Bulletin,
@@ -76,6 +81,7 @@ export class EnforcementPoint {
     private readonly tickets: Tickets,
     private readonly accessLog: AccessLog,
     private readonly unauthenticated: Unauthenticated,
+    private readonly limiter: Limiter,
   ) {
     this.verifier = new ChainVerifier(bulletin);
   }
@@ -97,14 +103,28 @@ export class EnforcementPoint {
   async admit({ chain, nonce }: Proved, visit: Visit, ticket?: string): Promise<Permit> {
     this.placement.requireServed(visit.namespace);
     await this.accessLog.room();
-    let permit: Permit = { visit, chain, access: (now) => this.accessOf(chain, visit, undefined, now) };
+    const asker = new Asker(chain, visit, patternedOf(chain?.links ?? this.bulletin.get('public', visit.namespace)));
+    let permit: Permit = { visit, chain, asker, access: (now) => this.accessOf(chain, visit, undefined, now) };
     try {
       if (chain && chain.identities.length > 0 && ticket !== undefined) {
         const claims = await this.tickets.verify(ticket);
-        permit = { visit, chain, identity: claims.sub, access: (now) => this.accessOf(chain, visit, claims, now) };
+        permit = {
+          visit,
+          chain,
+          asker,
+          identity: claims.sub,
+          access: (now) => this.accessOf(chain, visit, claims, now),
+        };
       }
       permit.access();
       if (chain && nonce) await this.nonces.spend(chain, nonce);
+    } catch (error) {
+      const limited = await this.count(visit).catch((problem: unknown) => problem);
+      throw this.refused(permit, limited ?? error);
+    }
+    try {
+      if (this.limiter.hasLimits) await this.count(visit, chain);
+      if (asker.hasPatterns) await asker.consider(visit.name);
     } catch (error) {
       throw this.refused(permit, error);
     }
@@ -120,6 +140,12 @@ export class EnforcementPoint {
     const answer = isProblem(error, 'out_of_scope') ? credentialRequired() : error;
     this.unauthenticated.count(outcomeOf(answer));
     return answer;
+  }
+
+  /** Without a chain, it counts against the address alone. */
+  private async count({ address, response }: Visit, chain?: VerifiedChain): Promise<void> {
+    const byShareLink = chain && this.sharedChains.has(chain);
+    if (response) await this.limiter.enter({ address, chain, byShareLink }, response);
   }
 
   private accessOf(
@@ -162,6 +188,8 @@ export class EnforcementPoint {
       token = bearerToken(unsafeRecoverCredential(key.secret, share.chain));
       this.shareTokens.set(share, token);
     }
-    return { chain: this.verifier.verify(bearerProof(token)), share: { path: share.path } };
+    const chain = this.verifier.verify(bearerProof(token));
+    this.sharedChains.add(chain);
+    return { chain, share: { path: share.path } };
   }
 }

@@ -4,12 +4,14 @@ import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
 import { PlacementModule } from '../control/placement/placement.module.js';
 import { AccessLogModule } from './access-log/access-log.module.js';
 import { EnforcementPoint } from './enforcement-point.js';
+import { Limiter } from './limits/limiter.js';
+import { OpenConnections } from './limits/open-connections.js';
 import { Nonces } from './nonces.js';
 import { Tickets } from './tickets.js';
 
 @Module({
   imports: [AccessLogModule, EnrolmentModule, BulletinModule, PlacementModule],
-  providers: [EnforcementPoint, Nonces, Tickets],
+  providers: [EnforcementPoint, Nonces, Tickets, Limiter, OpenConnections],
   exports: [EnforcementPoint],
 })
 export class EnforcementModule {}

@@ -42,6 +42,7 @@ export class Change {
         'unavailable',
         `${namespace} is leaving this DC, and nothing was changed. Use another replica.`,
       );
+    if (this.given.holdsNamespace) await this.permit.asker.considerInLock(name);
     if (this.given.assumesUse) for (const version of held.versions) version.lastAccessAt = unixNow();
     return held;
   }

@@ -5,6 +5,7 @@ import { isProblem, Problem } from '#problem';
 import { Log } from '#service';
 import { Placement } from '../control/placement/placement.js';
 import type { Permit } from '../enforcement/enforcement-point.js';
+import { Slots } from '../enforcement/fairness/slots.js';
 import { ContentUnavailable } from '../replication/contents.js';
 import { Copies } from '../replication/copies.js';
 import { RecentUse } from '../replication/recent-use.js';
@@ -17,7 +18,6 @@ import { isLocal } from '../storage/catalog/stored-object.js';
 import { DiskRoom } from '../storage/room/disk-room.js';
 import { QuotaRoom } from '../storage/room/quota-room.js';
 import { Quotas } from '../storage/room/quotas.js';
-import { Turns } from '../storage/turns.js';
 import { Change, type NamedContent } from './change.js';
 
 export interface Manner {
@@ -55,7 +55,7 @@ const FETCHES_AT_ONCE = 4;
 export class Changes {
   private readonly groups: GroupCommit<unknown>;
   /** So that those who wait for a whole namespace do not each hold a connection. */
-  private readonly turns = new Turns();
+  private readonly turns = new Map<string, Slots>();
 
   constructor(
     private readonly database: Database,
@@ -78,6 +78,7 @@ export class Changes {
   async commit<T>(permit: Permit, work: (change: Change) => Promise<T>, manner: Manner = {}): Promise<T> {
     const { namespace } = permit.visit;
     const preparation: Preparation = { asked: new Set(), silent: [] };
+    if (permit.asker.hasPatterns) await permit.asker.consider(permit.visit.name);
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       let done: { result: T; change: Change };
       try {
@@ -111,12 +112,22 @@ export class Changes {
       this.requirePrepared(namespace, change, preparation, asksOfUse);
       return { result, change };
     };
-    if (holdsNamespace) return this.turns.take(namespace, () => this.database.transaction(inTransaction));
+    if (holdsNamespace) return this.inTurn(permit, () => this.database.transaction(inTransaction));
     // Writers take turns at a quota, which they could not do within one transaction.
     const isPlain = !asksOfUse && !this.copies.areWanted(namespace) && this.quotas.quotaOf(namespace) === undefined;
     if (sharesCommit === undefined || !isPlain) return this.database.transaction(inTransaction);
     const key = `${namespace}/${sharesCommit}`;
     return this.groups.run({ key, work: inTransaction }) as ReturnType<typeof inTransaction>;
+  }
+
+  private async inTurn<T>({ visit: { namespace }, asker }: Permit, work: () => Promise<T>): Promise<T> {
+    const slots = this.turns.get(namespace) ?? new Slots(1, 'change a folder');
+    this.turns.set(namespace, slots);
+    try {
+      return await slots.run(asker, work);
+    } finally {
+      if (slots.isIdle && this.turns.get(namespace) === slots) this.turns.delete(namespace);
+    }
   }
 
   private requirePrepared(namespace: string, change: Change, preparation: Preparation, asksOfUse: boolean): void {

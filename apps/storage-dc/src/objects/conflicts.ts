@@ -52,9 +52,19 @@ export class Conflicts {
       [namespace, prefix, after.slice(36), after.slice(0, 36)],
     );
     this.accessLog.record(permit, { outcome: 'ok' });
-    const last = rows[PAGE - 1];
+    const conflicts: StoredObject[] = [];
+    const isSpent = permit.asker.pageBudget();
+    let last = rows[PAGE - 1];
+    for (const row of rows) {
+      await permit.asker.consider(row.name);
+      if (access.mayList(row)) conflicts.push(row);
+      if (isSpent()) {
+        last = row;
+        break;
+      }
+    }
     return {
-      conflicts: rows.filter((row) => access.mayList(row)),
+      conflicts,
       cursor: last ? sealCursor(this.vault, purpose, last.version + last.name) : null,
     };
   }

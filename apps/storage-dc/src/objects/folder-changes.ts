@@ -117,7 +117,10 @@ export class FolderChanges {
     for (const span of spansOf(access.listingRanges(name))) {
       for (let from: string | undefined = span.from; from !== undefined;) {
         const rows = await this.catalog.scan(authorized, { from, to: span.to }, SCANNED_AT_ONCE, change.tx);
-        for (const row of rows) if (row.name !== name && access.mayList(row)) names.push(row.name);
+        for (const row of rows) {
+          await permit.asker.considerInLock(row.name);
+          if (row.name !== name && access.mayList(row)) names.push(row.name);
+        }
         if (names.length > MAX_FOLDER_OBJECTS) throw tooManyObjects();
         const last = rows[SCANNED_AT_ONCE - 1];
         from = last && justAfter(last.name);

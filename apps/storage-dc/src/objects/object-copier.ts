@@ -45,6 +45,7 @@ export class ObjectCopier {
     if (isFolder(from) !== isFolder(to))
       throw new Problem('invalid_request', 'Only a folder has a name that ends in /. Name the destination in full.');
     if (copy.labels) checkLabels(copy.labels);
+    for (const name of [from, to]) await permit.asker.consider(name);
     return this.changes.commit(permit, async (change) => {
       // In order of name, so that two that cross cannot each wait for the other.
       const first = await change.hold(from < to ? from : to);

@@ -3,6 +3,9 @@ import { type PublicKey, publicKeySchema } from '#federation';
 import type { FeedEntry } from '#feed';
 import {
   floorEntrySchema,
+  LIMIT_KEY_PREFIX,
+  type LimitTerms,
+  limitTermsSchema,
   namespaceEntrySchema,
   type PlacementEntry,
   placementEntrySchema,
@@ -30,6 +33,7 @@ export interface Values {
   public: { rules: PublicRule[] };
   'ticket-key': PublicKey;
   'revoked-ticket': { exp: number };
+  limit: LimitTerms;
 }
 export type Kind = keyof Values;
 
@@ -61,12 +65,15 @@ const READERS: { [K in Kind]: (value: unknown, encryptionKey: KeyObject) => Valu
   public: (value) => publicEntrySchema.parse(value),
   'ticket-key': (value) => publicKeySchema.parse(value),
   'revoked-ticket': (value) => revokedEntrySchema.parse(value),
+  limit: (value) => limitTermsSchema.parse(value),
 };
 
 export const KINDS = Object.keys(READERS) as Kind[];
 
 export async function readEntry({ key, value }: FeedEntry, encryptionKey: KeyObject): Promise<Change> {
-  const [named, ...rest] = key.split('/');
+  const [named, ...rest] = (
+    key.startsWith(LIMIT_KEY_PREFIX) ? `limit/${key.slice(LIMIT_KEY_PREFIX.length)}` : key
+  ).split('/');
   const kind = KINDS.find((one) => one === named);
   // Handles and digests are unique without their namespace, which a request does not always name.
   const id = (kind === 'revoked' || kind === 'share' ? rest.slice(1) : rest).join('/');

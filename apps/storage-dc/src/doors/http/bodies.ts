@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, Server, ServerResponse } from 'node:http';
 import { Problem } from '#problem';
+import { type BytePace, paceOf } from '../../enforcement/limits/byte-pace.js';
 import type { ContentSink } from '../../objects/object-reader.js';
 import { announcedLength, wrongLength } from './declared-length.js';
 
@@ -14,13 +15,15 @@ export function deferContinue(server: Server): void {
 /** A request's body, held to the length that it announces. Giving up on it leaves the connection open, for the refusal. */
 export async function* receive(request: IncomingMessage, response: ServerResponse): AsyncGenerator<Buffer> {
   const announced = request.method === 'PUT' ? announcedLength(request.headers) : undefined;
+  const pace = paceOf(response);
   let size = 0;
   if (request.method === 'PUT' && request.headers.expect !== undefined && request.httpVersion === '1.1')
     response.writeContinue();
   try {
     for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
       if ((size += chunk.length) > (announced ?? Infinity)) break;
-      yield chunk;
+      if (pace) yield* pace.pieces(chunk);
+      else yield chunk;
     }
   } catch (cause) {
     throw new Problem('invalid_request', 'The upload was cut short, so nothing was stored. Send it again.', { cause });
@@ -32,7 +35,7 @@ export async function* receive(request: IncomingMessage, response: ServerRespons
 export function responseSink(response: ServerResponse, status: number, headers: OutgoingHttpHeaders): ContentSink {
   const { socket } = response.req;
   const begin = (): ServerResponse => (response.headersSent ? response : response.writeHead(status, headers));
-  return {
+  const sink: ContentSink = {
     write: (chunk) =>
       new Promise((resolve) => {
         if (socket.destroyed) return resolve(false);
@@ -46,6 +49,21 @@ export function responseSink(response: ServerResponse, status: number, headers: 
       }),
     end: (chunk) => void begin().end(chunk),
   };
+  const pace = paceOf(response);
+  return pace ? paced(sink, pace) : sink;
+}
+
+function paced(sink: ContentSink, pace: BytePace): ContentSink {
+  const write = async (chunk: Buffer): Promise<boolean> => {
+    for await (const piece of pace.pieces(chunk)) if (!(await sink.write(piece))) return false;
+    return true;
+  };
+  // The last byte goes with the end, or the client could ask again while this request still counts as in progress.
+  const end = async (chunk: Buffer): Promise<void> => {
+    const last = chunk.subarray(-1);
+    if (await write(chunk.subarray(0, -1))) sink.end(last);
+  };
+  return { write, end: (chunk) => void end(chunk).catch(() => pace.cut()) };
 }
 
 export function hasBody(headers: IncomingHttpHeaders): boolean {

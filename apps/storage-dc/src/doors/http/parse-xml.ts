@@ -50,7 +50,8 @@ export function parseXml(bytes: Buffer, maxElements: number): XmlElement {
   const document: XmlElement = { uri: '', local: '', attributes: [], content: [] };
   const open = [document];
   const parser = new SaxesParser({ xmlns: true, defaultXMLVersion: '1.0', forceXMLVersion: true });
-  let [count, attributeCount] = [0, 0];
+  let [count, attributeCount, namespaceLength] = [0, 0, 0];
+  const maxNamespaceLength = maxElements * MAX_NAMESPACE_LENGTH;
   parser.on('doctype', () => {
     throw new MalformedXml('it has a DOCTYPE');
   });
@@ -64,7 +65,11 @@ export function parseXml(bytes: Buffer, maxElements: number): XmlElement {
   });
   parser.on('opentag', ({ uri, local, attributes }) => {
     const kept = Object.values(attributes).filter((attribute) => attribute.uri !== XMLNS);
-    for (const name of [{ uri, local }, ...kept]) checkName(name);
+    for (const name of [{ uri, local }, ...kept]) {
+      checkName(name);
+      if ((namespaceLength += name.uri.length) > maxNamespaceLength)
+        throw overLimit(`${maxNamespaceLength} characters in the namespaces of all its names`);
+    }
     const element: XmlElement = { uri, local, attributes: kept, content: [] };
     open.at(-1)?.content.push(element);
     open.push(element);

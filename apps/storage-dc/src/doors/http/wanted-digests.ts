@@ -1,10 +1,10 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import { Injectable } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
 import type { Permit } from '../../enforcement/enforcement-point.js';
+import { Computations } from '../../enforcement/fairness/computations.js';
+import { Slots } from '../../enforcement/fairness/slots.js';
 import { type Algorithm, CHECKSUMS, knownChecksum } from '../../objects/checksums.js';
 import { type Found, mayRead } from '../../objects/object-reader.js';
-import { Slots } from '../../objects/slots.js';
 import { Contents } from '../../replication/contents.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
 
@@ -36,8 +36,7 @@ function preferred(header: string): string {
 /** Answers `Want-Digest`. One that is not stored is computed from the content, for those who may read it. */
 @Injectable()
 export class WantedDigests {
-  private readonly computed = new LRUCache<string, string>({ max: 10_000 });
-  private readonly slots = new Slots(2, 'compute a digest');
+  private readonly computations = new Computations(new Slots(4, 'compute a digest', 2));
 
   constructor(private readonly contents: Contents) {}
 
@@ -53,16 +52,13 @@ export class WantedDigests {
   private async compute(permit: Permit, object: StoredObject, algorithm: Algorithm): Promise<string | undefined> {
     const access = permit.access();
     if (object.size > MAX_COMPUTED_BYTES || !mayRead(access, object)) return undefined;
-    const key = `${access.namespace} ${algorithm} ${object.sha256}`;
-    const sum =
-      this.computed.get(key) ??
-      (await this.slots.run(async () => {
-        const checksum = CHECKSUMS[algorithm]();
-        for await (const chunk of this.contents.chunks(access.namespace, object, { start: 0, length: object.size }))
-          checksum.update(chunk);
-        return Buffer.from(await checksum.digest()).toString('hex');
-      }));
-    this.computed.set(key, sum);
-    return sum;
+    return this.computations.of(`${access.namespace} ${algorithm} ${object.sha256}`, permit.asker, async (signal) => {
+      const checksum = CHECKSUMS[algorithm]();
+      for await (const chunk of this.contents.chunks(access.namespace, object, { start: 0, length: object.size })) {
+        signal.throwIfAborted();
+        checksum.update(chunk);
+      }
+      return Buffer.from(await checksum.digest()).toString('hex');
+    });
   }
 }

@@ -50,11 +50,15 @@ export const DAV_HEADERS = {
   'content-type': XML_TYPE,
   'content-security-policy': "sandbox; default-src 'none'",
 };
-export const MULTISTATUS = [`${XML_DECLARATION}<D:multistatus xmlns:D="DAV:">`, '</D:multistatus>'] as const;
+export const MULTISTATUS_END = '</D:multistatus>';
+
+export function multistatusStart(declarations?: XmlContent): string {
+  return XML_DECLARATION + xml`<D:multistatus xmlns:D="DAV:"${declarations}>`.text;
+}
 
 export function sendMultistatus(reply: FastifyReply, responses: XmlContent): void {
   void reply
     .code(207)
     .headers(DAV_HEADERS)
-    .send(MULTISTATUS.join(xml`${responses}`.text));
+    .send(multistatusStart() + xml`${responses}`.text + MULTISTATUS_END);
 }

@@ -42,10 +42,11 @@ export class FolderWork {
     const isOfFiles = !isCollection(source) && !(target && isCollection(target));
     if (shallow) permit.access().largestWrite(undefined, emptyUpload(to));
     else {
-      await this.survey(permit, source, (access, object) => {
+      await this.survey(permit, source, async (access, object) => {
         access.authorize('read', object);
         if (move) access.authorize('delete', object);
         const name = parseObjectName(to + object.name.slice(source.name.length));
+        await permit.asker.consider(name);
         access.authorizeWrite(isOfFiles ? target?.object : undefined, { ...object, name });
       });
     }
@@ -77,10 +78,13 @@ export class FolderWork {
     check: (access: Access, object: StoredObject) => unknown,
   ): Promise<void> {
     let count = 0;
-    if (resource.object) check(permit.access(), resource.object);
+    if (resource.object) await check(permit.access(), resource.object);
     for await (const { objects } of isCollection(resource) ? this.tree.pages(permit, resource.name, false) : []) {
       const access = permit.access();
-      for (const object of objects) check(access, object);
+      for (const object of objects) {
+        await permit.asker.consider(object.name);
+        await check(access, object);
+      }
       if ((count += objects.length) > MAX_FOLDER_OBJECTS) throw tooManyObjects();
     }
   }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Problem } from '#problem';
@@ -13,7 +14,17 @@ import type { DataRequest } from '../http/data-request.js';
 import { MalformedXml, childrenOf, serialise, type XmlElement } from '../http/parse-xml.js';
 import { conditionsOf } from '../http/request-headers.js';
 import { XML_DECLARATION, Xml, elements, xml, type XmlContent } from '../http/xml.js';
-import { DAV, DAV_HEADERS, MULTISTATUS, davBody, davChild, depthOf, hrefOf, sendMultistatus } from './dav-messages.js';
+import {
+  DAV,
+  DAV_HEADERS,
+  MULTISTATUS_END,
+  multistatusStart,
+  davBody,
+  davChild,
+  depthOf,
+  hrefOf,
+  sendMultistatus,
+} from './dav-messages.js';
 import { Locks } from './locks.js';
 import {
   DEAD_PROPERTIES,
@@ -29,22 +40,36 @@ import { Tree, isCollection, type DavResource } from './tree.js';
 const MAX_DEAD_PROPERTY_BYTES = 16 * 1024;
 /** Each is answered for every member of a folder. */
 const MAX_ASKED_CHARACTERS = 16 * 1024;
+const PIECE_CHARACTERS = 64 * 1024;
+/** A namespace that is written longer than this is declared once for the whole answer. */
+const MAX_REPEATED_NAMESPACE = 48;
 
-type Answerer = (properties: Map<string, Xml>) => XmlContent;
+interface Answerer {
+  answer: (properties: Map<string, Xml>) => XmlContent;
+  declarations?: Xml[];
+}
 
 function answererFor(body: XmlElement | undefined): Answerer {
-  if (!body || davChild(body, 'allprop')) return (properties) => propstat(200, [...properties.values()]);
-  if (davChild(body, 'propname')) return (properties) => propstat(200, [...properties.keys()].map(emptyElement));
+  if (!body || davChild(body, 'allprop')) return { answer: (properties) => propstat(200, [...properties.values()]) };
+  if (davChild(body, 'propname'))
+    return { answer: (properties) => propstat(200, [...properties.keys()].map(emptyElement)) };
   const prop = davChild(body, 'prop');
   if (!prop) throw new MalformedXml('it has no prop, allprop or propname');
-  const asked = [...new Set(childrenOf(prop).map(nameOf))].map((name) => ({ name, empty: emptyElement(name) }));
+  const named = new Map(childrenOf(prop).map((one) => [nameOf(one), one]));
+  const long = [...new Set(childrenOf(prop).map(({ uri }) => uri))].filter(
+    (uri) => xml`${uri}`.text.length > MAX_REPEATED_NAMESPACE,
+  );
+  const asked = [...named].map(([name, { uri, local }]) => ({
+    name,
+    empty: long.includes(uri) ? xml`<n${long.indexOf(uri)}:${local}/>` : emptyElement(name),
+  }));
   if (asked.reduce((sum, { name }) => sum + name.length, 0) > MAX_ASKED_CHARACTERS) {
     throw new Problem(
       'limit_exceeded',
       `The names of the properties have over ${MAX_ASKED_CHARACTERS} characters. Ask for fewer.`,
     );
   }
-  return (properties) => [
+  const answer: Answerer['answer'] = (properties) => [
     propstat(
       200,
       asked.flatMap(({ name }) => properties.get(name) ?? []),
@@ -54,6 +79,7 @@ function answererFor(body: XmlElement | undefined): Answerer {
       asked.filter(({ name }) => !properties.has(name)).map(({ empty }) => empty),
     ),
   ];
+  return { answer, declarations: long.map((uri, at) => xml` xmlns:n${at}="${uri}"`) };
 }
 
 @Injectable()
@@ -78,7 +104,7 @@ export class PropertyRequests {
     reply: FastifyReply,
   ): Promise<void> {
     const depth = depthOf(request, '0', '1', 'infinity');
-    const answer = answererFor(await davBody(request, reply, 'propfind'));
+    const { answer, declarations } = answererFor(await davBody(request, reply, 'propfind'));
     const resource = await this.tree.get(permit, name);
     const opens = isCollection(resource) && depth !== '0';
     if (opens && depth === 'infinity') {
@@ -88,22 +114,33 @@ export class PropertyRequests {
         .headers(DAV_HEADERS)
         .send(`${XML_DECLARATION}<D:error xmlns:D="DAV:"><D:propfind-finite-depth/></D:error>`);
     }
-    const describe = async (resources: DavResource[]): Promise<string> => {
+    const sink = responseSink(reply.raw, 207, DAV_HEADERS);
+    let pending = multistatusStart(declarations);
+    const flush = async (): Promise<boolean> => {
+      const isHeard = await sink.write(Buffer.from(pending));
+      pending = '';
+      // A quick reader never makes a write wait, and would keep the process to itself.
+      await setImmediate();
+      return isHeard;
+    };
+    const describe = async (resources: DavResource[]): Promise<boolean> => {
       const locks = await this.locks.on(
         namespace,
         resources.map((one) => one.name),
       );
-      return xml`${resources.map((one) => elements({ 'D:response': [hrefOf(namespace, one.name), answer(propertiesOf(namespace, one, locks))] }))}`
-        .text;
+      for (const one of resources) {
+        if (pending.length > PIECE_CHARACTERS && !(await flush())) return false;
+        pending += elements({
+          'D:response': [hrefOf(namespace, one.name), answer(propertiesOf(namespace, one, locks))],
+        }).text;
+      }
+      return true;
     };
-    const sink = responseSink(reply.raw, 207, DAV_HEADERS);
-    let pending = MULTISTATUS[0] + (await describe([resource]));
+    await describe([resource]);
     if (!opens) this.accessLog.record(permit, { outcome: 'ok', version: resource.object?.version });
-    for await (const members of opens ? this.tree.members(permit, resource.name) : []) {
-      if (!(await sink.write(Buffer.from(pending + (await describe(members)))))) return;
-      pending = '';
-    }
-    sink.end(Buffer.from(pending + MULTISTATUS[1]));
+    for await (const members of opens ? this.tree.members(permit, resource.name) : [])
+      if (!(await describe(members)) || !(await flush())) return;
+    sink.end(Buffer.from(pending + MULTISTATUS_END));
   }
 
   private async patch(

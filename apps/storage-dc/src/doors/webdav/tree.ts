@@ -93,6 +93,7 @@ export class Tree {
   private async visible(permit: Permit, name: string): Promise<StoredObject | undefined> {
     await this.lastAccess.settleFor(permit.access());
     const object = await this.lookups.find(permit.visit.namespace, name);
+    await permit.asker.consider(name);
     try {
       return object && permit.access().authorize('head', object) && object;
     } catch (error) {
@@ -105,7 +106,7 @@ export class Tree {
     const access = permit.access();
     if (access.coversName('head', folder)) return this.catalog.holdsFolder(access.namespace, folder);
     if (access.listingRanges(folder).length === 0) return false;
-    const walk = new PageWalk(this.catalog, access, { prefix: folder, byFolder: true, limit: 1 }, '');
+    const walk = new PageWalk(this.catalog, access, permit.asker, { prefix: folder, byFolder: true, limit: 1 }, '');
     return (await walk.run()) !== undefined || walk.objects.length + walk.folders.length > 0;
   }
 }

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import type { Intent, VerifiedChain } from '#capability';
 import type { ProblemCode } from '#problem';
@@ -12,6 +13,8 @@ export interface Visit {
   name: string;
   /** `write` is a `create` or an `update` that was refused before it became either. */
   operation: Intent | 'write' | 'lock' | 'unlock' | 'unauthenticated';
+  /** Where the answer goes. Limits and queues watch it for the request's end. */
+  response?: ServerResponse;
   /** The WebDAV locks that the request has submitted. */
   lockTokens?: readonly string[];
 }
@@ -48,8 +51,16 @@ const MAX_ADDRESS_LENGTH = 64;
  * That slows all code that reads it, so the path of a small download has none.
  */
 export function visitOf(
-  { id, ip }: FastifyRequest,
+  { id, ip, response }: FastifyRequest,
   { door, namespace, name, operation }: Pick<Visit, 'door' | 'namespace' | 'name' | 'operation'>,
 ): Visit {
-  return { door, requestId: id, address: (ip ?? '').slice(0, MAX_ADDRESS_LENGTH), namespace, name, operation };
+  return {
+    door,
+    requestId: id,
+    address: (ip ?? '').slice(0, MAX_ADDRESS_LENGTH),
+    namespace,
+    name,
+    operation,
+    response,
+  };
 }

@@ -60,6 +60,7 @@ export class KeptLister {
     after: Position,
   ): Promise<Position | undefined> {
     const access = permit.access();
+    const isSpent = permit.asker.pageBudget();
     let rowsLeft = ROWS_PER_PAGE;
     for (const { from, to } of spansOf(access.authorizeKeptListing({ prefix, exact }))) {
       if (!precedes(after[0], to)) continue;
@@ -67,8 +68,9 @@ export class KeptLister {
       const values = [access.namespace, ...start, to, rowsLeft];
       for (const row of await this.database.rows<KeptVersion & { cameBack: boolean }>(ROWS, values)) {
         const isWanted = row.keptUntil > unixNow() && (!trash || (row.ended === 'deleted' && !row.cameBack));
+        if (isWanted) await permit.asker.consider(row.name);
         if (isWanted && access.mayOpenKept(row)) page.push(row);
-        if (--rowsLeft === 0 || page.length === limit) return [row.name, row.endedAt, row.version];
+        if (--rowsLeft === 0 || page.length === limit || isSpent()) return [row.name, row.endedAt, row.version];
       }
     }
     return undefined;

@@ -31,6 +31,7 @@ export class ObjectLister {
     const walk = new PageWalk(
       this.catalog,
       access,
+      permit.asker,
       request,
       cursor === undefined ? from : openCursor(this.vault, purpose, cursor),
     );

@@ -1,4 +1,5 @@
 import type { Access, Authorized } from '#capability';
+import type { Asker } from '../../enforcement/fairness/asker.js';
 import type { Catalog, Span } from '../../storage/catalog/catalog.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
 import { afterFolder, justAfter, precedes, spansOf } from './spans.js';
@@ -10,10 +11,9 @@ export interface PageRequest {
   limit: number;
 }
 
-/** The work that a page may do, counted in rows read. Queries and slow patterns count too. */
+/** The work that a page may do, counted in rows read. Queries count too. */
 const BUDGET = 20_000;
 const QUERY_COST = 20;
-const MILLISECOND_COST = 10;
 const MIN_BATCH = 100;
 const MAX_BATCH = 1001;
 
@@ -22,16 +22,19 @@ export class PageWalk {
   readonly objects: StoredObject[] = [];
   readonly folders: string[] = [];
   private readonly authorized: Authorized<'list'>;
+  private readonly hasMatchedEnough: () => boolean;
   private spent = 0;
 
   /** Every name before `position` has been dealt with. */
   constructor(
     private readonly catalog: Catalog,
     private readonly access: Access,
+    private readonly asker: Asker,
     private readonly request: PageRequest,
     private position: string,
   ) {
     this.authorized = access.authorizeListing(request.prefix);
+    this.hasMatchedEnough = asker.pageBudget();
   }
 
   /** Gives the position at which the next page starts, unless this is the last. */
@@ -57,7 +60,7 @@ export class PageWalk {
   private async take(row: StoredObject, to: string): Promise<boolean> {
     const slash = this.request.byFolder ? row.name.indexOf('/', this.request.prefix.length) : -1;
     if (slash >= 0) return this.takeFolder(row.name.slice(0, slash + 1), row, to);
-    if (this.judge(() => this.access.mayList(row))) {
+    if (await this.mayList(row)) {
       if (this.room() === 0) return false;
       this.objects.push(row);
     }
@@ -68,8 +71,11 @@ export class PageWalk {
   private async takeFolder(folder: string, first: StoredObject, to: string): Promise<boolean> {
     const after = afterFolder(folder);
     const end = precedes(after, to) ? after : to;
+    await this.asker.consider(folder);
+    if (this.hasMatchedEnough()) this.spent = BUDGET;
     const shown =
-      this.judge(() => this.access.folderVisibility(folder) === 'shown' || this.access.mayList(first)) ||
+      this.access.folderVisibility(folder) === 'shown' ||
+      (await this.mayList(first)) ||
       (await this.findListable(first, end));
     if (shown === undefined || (shown && this.room() === 0)) return false;
     if (shown) this.folders.push(folder);
@@ -85,7 +91,7 @@ export class PageWalk {
       const rows = await this.read({ from: this.position, to }, batch, false);
       for (const row of rows) {
         if (this.spent >= BUDGET) return undefined;
-        if (this.judge(() => this.access.mayList(row))) return true;
+        if (await this.mayList(row)) return true;
         this.position = justAfter(row.name);
       }
       if (rows.length < batch) return false;
@@ -99,11 +105,10 @@ export class PageWalk {
     return rows;
   }
 
-  private judge(decide: () => boolean): boolean {
-    const started = performance.now();
-    const decision = decide();
-    this.spent += (performance.now() - started) * MILLISECOND_COST;
-    return decision;
+  private async mayList(row: StoredObject): Promise<boolean> {
+    if (this.asker.hasPatterns) await this.asker.consider(row.name);
+    if (this.hasMatchedEnough()) this.spent = BUDGET;
+    return this.access.mayList(row);
   }
 
   private room(): number {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { quote } from '#names';
 import { Problem } from '#problem';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
+import { Slots } from '../../enforcement/fairness/slots.js';
 import { ContentUnavailable } from '../../replication/contents.js';
 import { StorageDcConfiguration } from '../../settings/options.js';
 import { BlobFault } from '../../storage/blobs/blob-store.js';
@@ -15,7 +16,6 @@ import { Intake, type Received } from '../../storage/content/intake.js';
 import { LocalContents } from '../../storage/content/local-contents.js';
 import { Changes } from '../changes.js';
 import { checkWriteConditions } from '../conditions.js';
-import { Slots } from '../slots.js';
 import type { ObjectOperation, OperationCall, OperationResult } from './operation.js';
 
 /** A smaller saving is not worth inflating on every read. */
@@ -46,7 +46,10 @@ export class Compress implements ObjectOperation {
   async run(call: OperationCall): Promise<OperationResult> {
     // Only those who are allowed may queue, and the object may change while they wait.
     await this.find(call);
-    return { kind: 'stored', object: await this.slots.run(async () => this.compress(call, await this.find(call))) };
+    return {
+      kind: 'stored',
+      object: await this.slots.run(call.permit.asker, async () => this.compress(call, await this.find(call))),
+    };
   }
 
   private async find({ permit, name, conditions }: OperationCall): Promise<StoredObject> {

@@ -3,12 +3,12 @@ import { z } from 'zod';
 import type { Authorized } from '#capability';
 import { Problem, validate } from '#problem';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
+import { Slots } from '../../enforcement/fairness/slots.js';
 import { Contents } from '../../replication/contents.js';
 import { StorageDcConfiguration } from '../../settings/options.js';
 import { LastAccess } from '../../storage/catalog/last-access.js';
 import { Lookups } from '../../storage/catalog/lookups.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
-import { Slots } from '../slots.js';
 import { ImageReducer, notAnImage } from './image-reducer.js';
 import type { ObjectOperation, OperationCall, OperationResult } from './operation.js';
 
@@ -46,7 +46,7 @@ export class Resize implements ObjectOperation {
     const box = { width: Math.min(width, maxSide), height: Math.min(height, maxSide) };
     // Only those who are allowed may queue, and the object may change while they wait.
     await this.find(call);
-    return this.slots.run(async () => {
+    return this.slots.run(call.permit.asker, async () => {
       const { authorized, object } = await this.find(call);
       const image = await this.reducer.reduce(await this.contents.load(authorized.namespace, object), box);
       this.lastAccess.touch(authorized, object);

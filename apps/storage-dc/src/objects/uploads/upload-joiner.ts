@@ -3,6 +3,7 @@ import { Database } from '#database';
 import { Problem } from '#problem';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
+import { Slots } from '../../enforcement/fairness/slots.js';
 import { BlobFault } from '../../storage/blobs/blob-store.js';
 import { chunksOf } from '../../storage/blobs/read-exactly.js';
 import { LocalContents } from '../../storage/content/local-contents.js';
@@ -28,6 +29,8 @@ export interface Completion {
 /** Completes an upload: its parts become one ordinary write, which is decided afresh. */
 @Injectable()
 export class UploadJoiner {
+  private readonly slots = new Slots(32, 'join an upload', 8);
+
   constructor(
     private readonly local: LocalContents,
     private readonly database: Database,
@@ -41,7 +44,7 @@ export class UploadJoiner {
     let failure: unknown = noSuchUpload();
     if (!upload.completed) {
       try {
-        return await this.join(permit, upload, completion);
+        return await this.slots.run(permit.asker, () => this.join(permit, upload, completion));
       } catch (error) {
         failure = error;
       }
