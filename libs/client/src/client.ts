@@ -26,7 +26,10 @@ export interface ClientOptions {
   cache?: CredentialCache;
   /** PEM certificates of CAs to trust besides the public ones. */
   trustedCas?: readonly string[];
-  /** How often to repeat a request that no DC could answer. By default 7, or 2 until a DC has answered this client. */
+  /**
+   * How often to repeat a request that no DC could answer. By default 7, or 2 until a DC has answered this client; and
+   * a request that meets a limit is then repeated for ten minutes.
+   */
   retries?: number;
 }
 

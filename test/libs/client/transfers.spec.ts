@@ -152,6 +152,16 @@ describe('a request is repeated', () => {
     expect(one.seen).toHaveLength(attempts);
   });
 
+  it('for as long as it meets a limit, unless its client is closed', async () => {
+    const client = through([one], { retries: undefined });
+    one.fault = (_, response) => {
+      if (one.seen.length === 4) client.close();
+      return refuse(response, 429, 'rate_limited');
+    };
+    await expect(read(client, 'big')).rejects.toThrow(/closed/);
+    expect(one.seen).toHaveLength(4);
+  });
+
   it('until its client is closed', async () => {
     const client = through([one], { retries: 1000 });
     one.fault = (_, response) => {
