@@ -21,6 +21,7 @@ import { restoresMigration } from './migrations/04-restores.js';
 import { safekeepingMigration } from './migrations/05-safekeeping.js';
 import { sharingMigration } from './migrations/06-sharing.js';
 import { recipientsMigration } from './migrations/07-recipients.js';
+import { limitsMigration } from './migrations/08-limits.js';
 import { DeletionModule } from './namespaces/deletion/deletion.module.js';
 import { Namespace } from './namespaces/namespace.entity.js';
 import { NamespacesModule } from './namespaces/namespaces.module.js';
@@ -35,6 +36,8 @@ import {
 } from './settings/options.js';
 import { Dc } from './storage/dcs/dc.entity.js';
 import { DcsModule } from './storage/dcs/dcs.module.js';
+import { Limit } from './storage/limits/limit.entity.js';
+import { LimitsModule } from './storage/limits/limits.module.js';
 
 export { securityManagerOptionsSchema, type SecurityManagerOptions };
 
@@ -51,6 +54,7 @@ export const securityManagerMigrations = [
   safekeepingMigration,
   sharingMigration,
   recipientsMigration,
+  limitsMigration,
 ];
 
 /** Starts a domain's Security Manager. */
@@ -64,7 +68,7 @@ export async function startSecurityManager(
     name: 'securityManager',
     crossOrigin: /^\/(graphql(\?|$)|v1\/)/,
     api: securityManagerApi,
-    entities: [Change, Dc, Namespace, IssuedCredential],
+    entities: [Change, Dc, Namespace, IssuedCredential, Limit],
     migrations: securityManagerMigrations,
     shared: [
       { provide: SecurityManagerConfiguration, useValue: configuration },
@@ -76,6 +80,7 @@ export async function startSecurityManager(
       GraphqlApiModule,
       JournalModule,
       DcsModule,
+      LimitsModule,
       NamespacesModule,
       CredentialsModule,
       IdentityTicketsModule,

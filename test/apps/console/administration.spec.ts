@@ -212,10 +212,30 @@ describeWithBrowser('administering two domains in the console', () => {
     await inspect(atSouth, 'dcs');
   });
 
+  test('limits are set, changed and removed', async () => {
+    const stored = () => south.sql('securityManager', 'SELECT id, bytes_per_second, connections FROM limits');
+    await go(atSouth, 'Limits');
+    await press(atSouth, 'Set a limit');
+    await fill(atSouth, { Name: 'member', 'MiB a second': '1.5' });
+    await submit(atSouth, 'Save');
+    await press(atSouth, 'Change the limit of user:member@south.example');
+    await fill(atSouth, { Connections: '4' });
+    await submit(atSouth, 'Save');
+    await rowOf(atSouth, 'Limits', 'user:member@south.example').getByText('4', { exact: true }).waitFor();
+    expect(await stored()).toEqual([
+      { id: 'subject/user:member@south.example', bytes_per_second: 1.5 * 2 ** 20, connections: 4 },
+    ]);
+    await inspect(atSouth, 'limits');
+    await press(atSouth, 'Remove the limit of user:member@south.example');
+    await submit(atSouth, 'Remove');
+    await atSouth.getByText('Nobody is limited').waitFor();
+    expect(await stored()).toEqual([]);
+  });
+
   test('an ordinary user is offered no administration, and then only what they manage', async () => {
     const page = await signIn(south, 'member', 'users');
     await page.getByText('This page is not open to you').waitFor();
-    const administration = ['Peers', 'Virtual groups', 'Users', 'Groups', 'Namespaces', 'Storage DCs'];
+    const administration = ['Peers', 'Virtual groups', 'Users', 'Groups', 'Namespaces', 'Storage DCs', 'Limits'];
     const offered = async () => (await linksOf(page)).filter((link) => administration.includes(link));
     expect(await offered()).toEqual([]);
     await go(page, 'Overview');

@@ -120,6 +120,14 @@ for (const { number, commit } of listReleases()) {
       expect(bytes.equals(content)).toBe(true);
     });
 
+    test("the release's DC ignores a limit, and goes on serving", async () => {
+      const admin = as('admin', 'today');
+      expect(await admin('limit set subject --connections 100')).toMatchObject({ pendingDcs: [] });
+      const token = bearerToken(await admin(`credential get ${storeOf('today')}`));
+      const url = `http://127.0.0.1:${REPLICA_PORT.today}/data/today.example/store/content`;
+      expect((await stage.ok(url, { token })).bytes.equals(content)).toBe(true);
+    });
+
     test("today's trash commands say what must be upgraded, and pass over a replica that is not", async () => {
       await expect(as('admin', 'released', 'today')(`trash list ${storeOf('released')}`)).rejects.toThrow(
         /Security Manager of store@released.example must be upgraded/,

@@ -9,6 +9,7 @@ import { vgroupCommand } from './federation/vgroup.js';
 import { banCommand } from './policy/ban.js';
 import { grantCommand } from './policy/grant.js';
 import { dcCommand } from './storage/dc.js';
+import { limitCommand } from './storage/limit.js';
 import { namespaceCommand } from './storage/namespace.js';
 
 export function administrationCommands(): Command[] {
@@ -19,6 +20,7 @@ export function administrationCommands(): Command[] {
     vgroupCommand(),
     namespaceCommand(),
     dcCommand(),
+    limitCommand(),
     grantCommand(),
     banCommand(),
     sessionCommand(),

@@ -2,6 +2,7 @@ import {
   IconAffiliate,
   IconDatabase,
   IconDevices,
+  IconGauge,
   IconHeartHandshake,
   IconLayoutDashboard,
   IconServer,
@@ -88,6 +89,12 @@ export const PAGES: ConsolePage[] = [
     component: lazy(() => import('../administration/dcs/dcs-page')),
     shownTo: (viewer) => viewer.hasStorage && viewer.oversees,
     link: { section: 'Storage', label: 'Storage DCs', icon: IconServer },
+  },
+  {
+    path: '/limits',
+    component: lazy(() => import('../administration/limits/limits-page')),
+    shownTo: (viewer) => viewer.hasStorage && viewer.oversees,
+    link: { section: 'Storage', label: 'Limits', icon: IconGauge },
   },
   {
     path: '/sessions',
