@@ -76,7 +76,7 @@ export class RevocationLists implements Removals, OnApplicationBootstrap {
     this.database.signals.on(PEERS_CHANGED, () => job.hasten());
     this.jobs.every('forget old assertions', PRUNE_MS, () =>
       this.database.rows(
-        'DELETE FROM assertion_audiences WHERE last_as_of < (extract(epoch FROM now()) - $1) * 1000000',
+        'DELETE FROM assertion_audiences WHERE last_as_of < (extract(epoch FROM steady_now()) - $1) * 1000000',
         [REVOCATION_LIST.maxLifetimeSeconds],
       ),
     );
