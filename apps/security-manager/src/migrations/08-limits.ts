@@ -2,7 +2,7 @@ import { migration } from '#database';
 
 export const limitsMigration = migration(
   'Limits',
-  '2026-12-20T04:07',
+  '2026-12-20T04:31',
   `CREATE TABLE limits (
      id text COLLATE "C" PRIMARY KEY,
      kind text NOT NULL,
