@@ -22,6 +22,7 @@ import { AccessLog } from './access-log/access-log.js';
 import type { Visit } from './access-log/access-record.js';
 import { Unauthenticated } from './access-log/unauthenticated.js';
 import { Asker } from './fairness/asker.js';
+import { PacedVerifier } from './fairness/paced-verifier.js';
 import { patternedOf } from './fairness/patterned.js';
 import { isNamesake } from './file-ids.js';
 import { Limiter } from './limits/limiter.js';
@@ -70,7 +71,7 @@ function outcomeOf(error: unknown): ProblemCode {
 /** The one way in. Every door goes `prove`, `admit`, and tells `refused` of whatever fails after that. */
 @Injectable()
 export class EnforcementPoint {
-  private readonly verifier: ChainVerifier;
+  private readonly verifier: PacedVerifier;
   private readonly shareTokens = new WeakMap<ShareEntry, string>();
   private readonly sharedChains = new WeakSet<VerifiedChain>();
 
@@ -83,7 +84,7 @@ export class EnforcementPoint {
     private readonly unauthenticated: Unauthenticated,
     private readonly limiter: Limiter,
   ) {
-    this.verifier = new ChainVerifier(bulletin);
+    this.verifier = new PacedVerifier(new ChainVerifier(bulletin));
   }
 
   /** `read` finds the proof in the door's request. A failure is only counted: strangers must not fill the log. */

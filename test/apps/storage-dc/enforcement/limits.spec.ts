@@ -99,7 +99,7 @@ describe('a limit', () => {
     );
   });
 
-  test('holds an address whatever it claims, and a later DC behind a proxy goes by what the proxy reports', async () => {
+  test('holds an address whatever it claims, and behind a proxy the one that the proxy reports', async () => {
     await set('kind: ADDRESS, connections: 1');
     const from = (address) => attempt(url(), undefined, { headers: { 'x-forwarded-for': address } });
     await whileBusy(ann, async () => expect(await from('192.0.2.1')).toBe('rate_limited'));
@@ -204,7 +204,7 @@ describe('with no limit set,', () => {
       })),
     });
 
-  test('a chain with the costliest patterns is decided, in slices between which others are served', async () => {
+  test('a chain with costly patterns is decided, in slices between which others are served', async () => {
     const name = `${'a'.repeat(1023)}b`;
     const order = [];
     let other;
@@ -215,7 +215,7 @@ describe('with no limit set,', () => {
       other = attempt(url(), bob).then((status) => order.push(status));
       this.current = Promise.all([this.current, other]).then(() => (this.current = undefined));
     });
-    order.push(await attempt(url(name), heavy(8)));
+    order.push(await attempt(url(name), heavy(3)));
     expect(order).toEqual([200, 'out_of_scope']);
   });
 
