@@ -204,7 +204,9 @@ describeWithBrowser('asking the console who can access, and who did', () => {
     await press('New ban');
     await page.getByRole('dialog').getByRole('textbox', { name: 'Name', exact: true }).fill('outsider');
     await page.getByLabel('Reason').fill(HOSTILE);
-    await rowOf(page, 'Would lose', 'outsider@south.example').waitFor();
+    await rowOf(page, 'Would lose', FORMULA).waitFor();
+    // The other two are the rules of the link that is confined to them.
+    expect(await rowOf(page, 'Would lose', 'outsider@south.example').count()).toBe(3);
     await submit(page, 'Ban');
     await rowOf(page, 'Bans', HOSTILE).waitFor();
     await expect(south.credential('outsider', south, 'fedstore')).rejects.toBeDefined();

@@ -147,11 +147,18 @@ test('owners see their own namespaces, and anybody else is refused', async () =>
     await expect(page(args, as)).rejects.toMatchObject({ code: 'forbidden' });
 });
 
+test('an owner who is banned from a namespace sees nothing of it', async () => {
+  const input = '{ namespace: "attic", principal: "user:keeper@south.example", reason: "r" }';
+  await south.gql('aas', `mutation { createBan(input: ${input}) { id } }`);
+  for (const args of ['', 'namespace: "attic"'])
+    await expect(page(args, 'keeper')).rejects.toMatchObject({ code: 'forbidden' });
+});
+
 test('who-can opens with the exposure, and folds routine credentials by person', async () => {
   const text = await admin.ok(['who-can', FILE]);
   expect(text.split('\n').slice(1, 3)).toEqual([
     expect.stringMatching(/^Anyone with the link can read this; made by user:admin@south.example, until 2\S+Z\.$/),
-    'vgroup:wide@south.example, outside this domain, can read this; granted by user:admin@south.example, with no end.',
+    'vgroup:wide@south.example, which reaches outside this domain, can read this; granted by user:admin@south.example, with no end.',
   ]);
   expect(text).toContain('2 credentials* of user:member@south.example: read');
   expect(await admin.ok(['who-can', FILE, '--all'])).toContain(made.idle);

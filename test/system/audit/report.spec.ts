@@ -358,6 +358,22 @@ describe('in a namespace of an ordinary user', () => {
     expect(await nodes('box/a')).toEqual([]);
   });
 
+  test('a link to a file is listed until that file is revoked, and never for a later one of its name', async () => {
+    const share = () => shareLink(south, keeper, { rules: [{ ops: ['read'], objects: { name: 'note' } }] }, 'note');
+    await attempt(url('note'), keeper, { method: 'PUT', body: 'x' });
+    const earlier = await share();
+    await attempt(url('note'), keeper, { method: 'DELETE' });
+    await attempt(url('note'), keeper, { method: 'PUT', body: 'y' });
+    const later = await share();
+    const among = (links) => [earlier, later].map((link) => links.some(({ handle }) => handle === link.handle));
+    expect([await attempt(url('note'), earlier), await attempt(url('note'), later)]).toEqual(['not_found', 200]);
+    expect(among((await about('note')).links)).toEqual([false, true]);
+    const stored = async () => among((await ask('shareLinks(namespace: "attic") { nodes { handle } }')).nodes)[1];
+    expect(await stored()).toBe(true);
+    await south.gql('securityManager', 'mutation { revokeObject(namespace: "attic", object: "note") { pendingDcs } }');
+    expect([await stored(), among((await about('')).links)]).toEqual([false, [false, false]]);
+  });
+
   test('after revoking an object or a folder, a credential is listed just where it still works', async () => {
     const reading = (objects) => minted('keeper', { rules: [{ ops: ['read'], objects }] });
     const held = [

@@ -26,7 +26,7 @@ import { Bulletin } from '../control/bulletin/bulletin.js';
 import { DcIdentity } from '../control/enrolment/enrolment.js';
 import { AccessLog } from '../enforcement/access-log/access-log.js';
 import { Unauthenticated } from '../enforcement/access-log/unauthenticated.js';
-import { fileIdOf } from '../enforcement/file-ids.js';
+import { fileIdOf, isNamesake } from '../enforcement/file-ids.js';
 import { Catalog } from '../storage/catalog/catalog.js';
 import { Lookups } from '../storage/catalog/lookups.js';
 import { searchAccesses } from './access-search.js';
@@ -59,6 +59,7 @@ export class AuditController {
     private readonly sealer: Sealer,
     private readonly lookups: Lookups,
     private readonly catalog: Catalog,
+    private readonly bulletin: Bulletin,
   ) {}
 
   @Offers(SEARCH_ACCESSES)
@@ -96,13 +97,20 @@ export class AuditController {
   }
 
   @Offers(READ_FACTS)
-  async facts(@Body() body: unknown): Promise<{ object: ObjectFacts | null; isFolder: boolean; file?: object }> {
+  async facts(
+    @Body() body: unknown,
+  ): Promise<{ object: ObjectFacts | null; isFolder: boolean; file?: object; withheldFrom?: string[] }> {
     const { namespace, name } = validate(READ_FACTS.request, body, 'The request');
     const object = await this.lookups.find(namespace, name);
     return {
       object: object ?? null,
       isFolder: await this.catalog.holdsFolder(namespace, `${name}/`),
       file: object && { id: fileIdOf(object), modifiedAt: object.modifiedAt },
+      withheldFrom:
+        object &&
+        [...this.bulletin.all('share').values()].flatMap(({ file }) =>
+          file && isNamesake(object, file) ? file.handle : [],
+        ),
     };
   }
 

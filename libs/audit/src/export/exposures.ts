@@ -34,11 +34,26 @@ export function audienceOf({ concerns, recipients }: Pick<ExposureFields, 'conce
   return recipients.join(' and ') || 'Its holder';
 }
 
+const ORIGINS: Record<string, string> = {
+  GRANT: 'granted by',
+  CREDENTIAL: 'credential issued to',
+  DELEGATION: 'delegated from',
+  SHARE_LINK: 'link made by',
+  HANDOVER: 'link passed on by',
+};
+
+/** The words that go before `madeBy`. */
+export function originOf({ kind }: Pick<ExposureFields, 'kind'>): string {
+  return ORIGINS[kind] ?? 'made by';
+}
+
 /** One sentence about the resource of an access report. */
 export function exposureSentence(exposure: ExposureFields, formatTime: (time: string) => string): string {
-  const { kind, concerns, operations, partial, madeBy, until } = exposure;
+  const { kind, concerns, recipients, operations, partial, madeBy, until } = exposure;
   const isOutside = concerns.includes('OUTSIDE');
-  const who = `${audienceOf(exposure)}${isOutside ? ', outside this domain' : ''}${concerns.includes('OPEN_LINK') ? '' : ','}`;
+  const spans = recipients.every((one) => one.startsWith('vgroup:'));
+  const where = `, ${spans ? 'which reaches ' : ''}outside this domain`;
+  const who = `${audienceOf(exposure)}${isOutside ? where : ''}${concerns.includes('OPEN_LINK') ? '' : ','}`;
   const verbs = all.format(operations.map((operation) => VERBS[operation] ?? operation));
   const what = verbs === '' ? 'see that this exists' : `${verbs} ${partial ? 'all or part of ' : ''}this`;
   const how = isOutside && kind !== 'GRANT' ? ` by a ${kind === 'DELEGATION' ? 'delegation' : 'link'}` : '';

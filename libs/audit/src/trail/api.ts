@@ -184,6 +184,8 @@ export const READ_FACTS = dcRoute(
     isFolder: z.boolean(),
     /** Which file the object is. An earlier release does not say. */
     file: z.object({ id: z.string().max(100), modifiedAt: z.int() }).optional(),
+    /** The handles of the links to which it is only a namesake. */
+    withheldFrom: z.array(z.string()).optional(),
   }),
 );
 

@@ -1,8 +1,8 @@
 import { Command, Option } from 'commander';
-import { audienceOf, csvHeader, EXPOSURE_FIELDS, exposureCsvRows, type ExposureFields } from '#audit/export';
+import { audienceOf, csvHeader, EXPOSURE_FIELDS, exposureCsvRows, type ExposureFields, originOf } from '#audit/export';
 import { type Values, Api } from '../../program/graphql/api.js';
 import { define } from '../../program/graphql/define.js';
-import { textOf, time, words } from '../../program/graphql/layout.js';
+import { textOf, time } from '../../program/graphql/layout.js';
 import { count } from '../../program/graphql/options.js';
 import { duration } from '../../program/values.js';
 import { formatSelector } from '../selector-options.js';
@@ -72,7 +72,7 @@ function linesOf(one: Listed, since: string): string[] {
   const cure = one.kind === 'GRANT' ? `hansa grant remove ${one.id}` : `hansa credential revoke --handle=${one.id}`;
   return [
     `${audienceOf(one)}: ${textOf(one.operations)} in ${one.namespace}, on ${objects}`,
-    `  ${words('kind')(one)} of ${textOf(one.madeBy)}, ${end}, ${useOf(one, since)}`,
+    `  ${originOf(one)} ${textOf(one.madeBy)}, ${end}, ${useOf(one, since)}`,
     `  ${cure}`,
   ];
 }

@@ -58,3 +58,10 @@ test('500 groups with a grant each fold into short columns, in which nothing ove
   }
   expect(labelsOf(graph)).toEqual(expect.arrayContaining(['489 more groups', '489 more grants']));
 });
+
+test('an open link is drawn first, and is not folded away among many links', () => {
+  const link = (id, ...recipients) => ({ id, label: id, detail: '', recipients });
+  const links = [...many(30, (at) => link(`to ${at}`, `user:u${at}@n.example`)), link('open')];
+  const { nodes } = layOut(buildGraph([granted('user:a@n.example', named([person('a')]))], '', links));
+  expect(nodes.filter(({ row }) => row === 0).map(({ label }) => label)).toEqual(['Anyone', 'open']);
+});

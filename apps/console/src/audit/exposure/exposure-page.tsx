@@ -3,14 +3,13 @@ import { IconLock } from '@tabler/icons-react';
 import { useInfiniteQuery } from '@tanstack/react-query';
 import { type ReactNode, useMemo, useState } from 'react';
 import { Link } from 'react-router';
-import { audienceOf, csvHeader, EXPOSURE_FIELDS, exposureCsvRows, isOpen } from '#audit/export';
+import { audienceOf, csvHeader, EXPOSURE_FIELDS, exposureCsvRows, isOpen, originOf } from '#audit/export';
 import { DataTable, PageHeader, PrincipalBadge, StatusBadge, Time } from '../../base/components';
 import { useViewer } from '../../base/session/viewer';
 import { pageLink, QuestionForm, QuestionInput, useQuestion } from '../../resources/filters';
 import { ObjectName } from '../../resources/object-name';
 import { Coverage } from '../../resources/reports/coverage';
 import { Gaps } from '../../resources/reports/gaps';
-import { LINK_KINDS } from '../../resources/reports/revoke-link';
 import { describeSelector } from '../../resources/selectors';
 import { ReportExport } from '../report-export';
 import { EndButton } from './end-button';
@@ -60,14 +59,14 @@ function What({ exposure: { namespace, operations, objects } }: { exposure: List
   );
 }
 
-function Origin({ exposure: { kind, madeBy } }: { exposure: Listed }): ReactNode {
+function Origin({ exposure }: { exposure: Listed }): ReactNode {
   return (
-    <>
-      <Text size="xs" c="dimmed">
-        {kind === 'GRANT' ? 'Grant' : LINK_KINDS[kind].label} of
+    <Text size="xs">
+      <Text span inherit c="dimmed" display="block">
+        {originOf(exposure)}
       </Text>
-      {madeBy && <PrincipalBadge principal={madeBy} />}
-    </>
+      {exposure.madeBy?.replace(/^user:/, '')}
+    </Text>
   );
 }
 
@@ -140,11 +139,11 @@ export default function ExposurePage(): ReactNode {
         rowKey={({ id }) => id}
         empty={{ icon: IconLock, title: gaps.length > 0 ? 'As far as is known, nothing matches' : 'Nothing matches' }}
         columns={[
-          { header: 'Who', width: 230, cell: (row) => <Who exposure={row} /> },
+          { header: 'Who', width: 285, cell: (row) => <Who exposure={row} /> },
           { header: 'May', cell: (row) => <What exposure={row} /> },
-          { header: 'By', width: 210, cell: (row) => <Origin exposure={row} /> },
-          { header: 'Until', width: 130, cell: ({ until }) => (until ? <Time value={until} /> : 'No end') },
-          { header: 'Last used', width: 130, cell: (row) => lastUse(row, days) },
+          { header: 'Origin', width: 170, cell: (row) => <Origin exposure={row} /> },
+          { header: 'Until', width: 128, cell: ({ until }) => (until ? <Time value={until} /> : 'No end') },
+          { header: 'Last used', width: 128, cell: (row) => lastUse(row, days) },
           { width: 90, cell: (row) => <EndButton exposure={row} /> },
         ]}
       />

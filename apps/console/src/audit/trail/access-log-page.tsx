@@ -152,15 +152,15 @@ export default function AccessLogPage(): ReactNode {
         rowKey={({ id }) => id}
         empty={{ icon: IconListSearch, title: 'No record matches' }}
         columns={[
-          { header: 'Time', width: 135, cell: ({ at }) => <Time value={at} /> },
+          { header: 'Time', width: 130, cell: ({ at }) => <Time value={at} /> },
           {
             header: 'Who',
-            width: 260,
+            width: 240,
             cell: (record) => (record.actedAs === 'VISITOR' ? <Visitor {...record} /> : <Chain {...record} />),
           },
           {
             header: 'Operation',
-            width: 110,
+            width: 105,
             cell: ({ operation, count }) => `${operation}${count === 1 ? '' : ` ×${formatCount(count)}`}`,
           },
           {
@@ -174,8 +174,8 @@ export default function AccessLogPage(): ReactNode {
               </>
             ),
           },
-          { header: 'Outcome', width: 140, cell: (record) => <Outcome {...record} /> },
-          { header: 'Size', width: 104, align: 'right', cell: ({ bytes }) => bytes > 0 && formatBytes(bytes) },
+          { header: 'Outcome', width: 135, cell: (record) => <Outcome {...record} /> },
+          { header: 'Size', width: 90, align: 'right', cell: ({ bytes }) => bytes > 0 && formatBytes(bytes) },
           {
             width: 90,
             cell: (record) => (

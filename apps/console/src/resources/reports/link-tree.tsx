@@ -59,7 +59,7 @@ export function Accountable({ accountable, attested }: { accountable?: string | 
 function Parties({ link }: { link: ReportedLink }): ReactNode {
   const { kind, accountable, attested, madeBy, recipients, confirmed } = link;
   return (
-    <Stack gap={4} align="flex-start">
+    <Stack gap={4}>
       {kind === 'SHARE_LINK' && recipients.length === 0 && <StatusBadge tone="bad">anyone with the link</StatusBadge>}
       {accountable && <Accountable accountable={accountable} attested={attested} />}
       {recipients.map((recipient) => (
@@ -182,10 +182,10 @@ export function LinkTree({ links, revocable, withNamespace }: Props): ReactNode 
       columns={[
         {
           header: 'Link',
-          width: 210,
+          width: 205,
           cell: (row) => (row.fold ? foldButton(row, row.fold.length) : <LinkName link={row.link} level={row.level} />),
         },
-        { header: 'Who', width: 310, cell: ({ link }) => <Parties link={link} /> },
+        { header: 'Who', width: 322, cell: ({ link }) => <Parties link={link} /> },
         {
           header: 'Allows',
           cell: ({ link, fold }) => (
@@ -199,8 +199,8 @@ export function LinkTree({ links, revocable, withNamespace }: Props): ReactNode 
             </>
           ),
         },
-        { header: 'Until', width: 140, cell: ({ link }) => <Time value={link.expiresAt} /> },
-        { width: 140, cell: ({ link, fold }) => !fold && <Actions link={link} revocable={revocable(link)} /> },
+        { header: 'Until', width: 132, cell: ({ link }) => <Time value={link.expiresAt} /> },
+        { width: 150, cell: ({ link, fold }) => !fold && <Actions link={link} revocable={revocable(link)} /> },
       ]}
     />
   );

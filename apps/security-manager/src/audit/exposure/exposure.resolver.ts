@@ -1,15 +1,17 @@
 import { Args, ArgsType, Field, GraphQLISODateTime, Query, Resolver } from '@nestjs/graphql';
+import pMap from 'p-map';
 import { Database } from '#database';
 import { DAY_SECONDS } from '#federation';
 import { PageArgs, REPORT_COST } from '#graphql-api';
 import { Problem } from '#problem';
 import { Access, Caller } from '#service';
-import { hasRole, type Session, signedIn } from '#service-api';
+import { hasRightByRole, type Session, signedIn } from '#service-api';
 import { NamespacesService } from '../../namespaces/namespaces.service.js';
 import { ExposureList } from './exposure-list.js';
 import { Concern, ExposurePage } from './exposure.types.js';
 
 const UNUSED_DAYS = 90;
+const RIGHTS_AT_ONCE = 8;
 
 @ArgsType()
 class ExposureArgs extends PageArgs {
@@ -49,15 +51,19 @@ export class ExposureResolver {
 
   private async readable(session: Session, named: string | null | undefined): Promise<string[] | undefined> {
     if (named != null) return [(await this.namespaces.readable(session, named)).name];
-    if (hasRole(session, 'administrator', 'auditor')) return undefined;
+    if (hasRightByRole(session, 'read')) return undefined;
     const owned = await this.database.rows<{ name: string }>(
       'SELECT name FROM namespaces WHERE owners && $1 AND deleted_at IS NULL',
       [[session.user, ...session.groups]],
     );
-    if (owned.length > 0) return owned.map(({ name }) => name);
-    throw new Problem(
-      'forbidden',
-      `${session.user} owns no namespace, and may not see others' exposure. Ask an auditor.`,
+    const allowed = await pMap(
+      owned,
+      async ({ name }) => ((await this.namespaces.may(session, 'read', name)) ? [name] : []),
+      {
+        concurrency: RIGHTS_AT_ONCE,
+      },
     );
+    if (allowed.flat().length > 0) return allowed.flat();
+    throw new Problem('forbidden', `${session.user} has no namespace of their own to look into. Ask an auditor.`);
   }
 }

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { MAX_USE_QUESTIONS } from '#audit/trail';
-import { Database } from '#database';
+import { Database, Moment } from '#database';
 import { type Gap, LIST_GRANTS, OwnServices } from '#service-api';
-import { describeApart, type KnownRow, liveLinks } from '../reports/known-links.js';
+import { describeApart, type KnownRow, liveLinks, unrevoked } from '../reports/known-links.js';
 import { NOT_DELETED } from '../reports/live-credentials.js';
 import { type Way, wayOfGrant, wayOfLink } from './concerns.js';
 import type { Concern } from './exposure.types.js';
@@ -47,7 +47,8 @@ export class Sources {
     if (source === 'publicGrants' || source === 'grants')
       return this.grants(namespaces, source === 'publicGrants', after);
     const rows = await this.rowsOf(source, [namespaces, after], since);
-    const ways = (await describeApart(this.database, rows)).map((link) => ({ ...wayOfLink(link), key: link.handle }));
+    const live = await unrevoked(this.database, rows, new Moment());
+    const ways = (await describeApart(this.database, live)).map((link) => ({ ...wayOfLink(link), key: link.handle }));
     return { ways, next: rows[BATCH - 1]?.handle, gaps: [] };
   }
 

@@ -202,10 +202,17 @@ export class AccessReports {
     if (kind !== 'object') return { resource, gaps: [] };
     const dcs = await this.dcs.serving([namespace], Date.now());
     const { answers, gaps } = await this.dcs.callEach(dcs, READ_FACTS, () => ({ namespace, name: path }), FACTS_MS);
-    const facts = answers.find(({ answer }) => answer.object)?.answer.object ?? null;
+    const found = answers.find(({ answer }) => answer.object)?.answer;
+    const facts = found?.object ?? null;
     if (!facts && answers.some(({ answer }) => answer.isFolder))
       return { resource: resourceAt(namespace, `${path}/`), gaps };
     // Nobody keeps the attributes that an object had.
-    return { resource: answers.length === 0 || moment.at !== undefined ? resource : { ...resource, facts }, gaps };
+    return {
+      resource:
+        answers.length === 0 || moment.at !== undefined
+          ? resource
+          : { ...resource, facts, withheldFrom: new Set(found?.withheldFrom) },
+      gaps,
+    };
   }
 }

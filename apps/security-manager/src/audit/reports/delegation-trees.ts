@@ -6,7 +6,7 @@ import { isProblem } from '#problem';
 import type { Gap } from '#service-api';
 import { DcCalls } from '../../issuing/dc-calls/dc-calls.js';
 import { noteLinks } from '../../ledger/link-store.js';
-import { type DescribedLink, describeLink, type KnownRow } from './known-links.js';
+import { type DescribedLink, describeLink, type KnownRow, unrevoked } from './known-links.js';
 import { type LiveCredential, MAX_REPORTED_CREDENTIALS, NOT_DELETED } from './live-credentials.js';
 import { objectFloors } from './object-floors.js';
 import { Remainder, type Resource, resourceAt } from './resource.js';
@@ -33,19 +33,13 @@ export class DelegationTrees {
   /** Without a resource, each credential is described by what it allows in its whole namespace. */
   async grow(found: readonly LiveCredential[], moment: Moment, resource?: Resource): Promise<Forest> {
     const now = Math.floor((moment.at ?? Date.now()) / 1000);
-    const newest = found.slice(0, MAX_REPORTED_CREDENTIALS);
+    const newest = await unrevoked(this.database, found.slice(0, MAX_REPORTED_CREDENTIALS), moment);
     const revoked = await objectFloors(this.database, newest, resource?.path ?? '', moment);
     const minted = newest.map((root) => {
       const whole = Remainder.of(resource ?? resourceAt(root.namespace, ''), now, revoked(root.namespace, root.tag));
       return { ...root, handles: handlesOf(root.chain), left: whole.narrowedByAll(parseChain(root.chain).unsafeLinks) };
     });
-    // The holder of a credential that was minted with two links revokes it by the second.
-    const ended = await this.database.rows<{ handle: string }>(
-      `SELECT handle FROM revoked_handles WHERE handle = ANY ($1) AND revoked_at <= ${moment.time}`,
-      [minted.flatMap(({ handles }) => handles.slice(1))],
-    );
-    const gone = new Set(ended.map(({ handle }) => handle));
-    const roots = minted.filter(({ left, handles }) => !left.isEmpty && !handles.some((handle) => gone.has(handle)));
+    const roots = minted.filter(({ left }) => !left.isEmpty);
     const gaps = await this.learnUses(roots, moment);
     const known = await this.knownBelow(roots, moment);
     if (found.length > MAX_REPORTED_CREDENTIALS || known.length > MAX_LINKS) {
@@ -60,7 +54,7 @@ export class DelegationTrees {
     const shared = new Set(known.filter((row) => row.shared).map(({ handle }) => handle));
     const links: DescribedLink[] = [];
     const add = (row: KnownRow, lastHandle: string, depth: number, left: Remainder): void => {
-      if (left.isEmpty) return;
+      if (left.isEmpty || resource?.withheldFrom?.has(lastHandle)) return;
       links.push(describeLink(row, depth, left));
       for (const child of below.get(lastHandle) ?? []) {
         const own = parseChain(child.chain).unsafeLinks.slice(-1);

@@ -1,5 +1,5 @@
-import { inspect, type Link, parseChain, type Rule } from '#capability';
-import { Database, Moment } from '#database';
+import { handlesOf, inspect, type Link, parseChain, type Rule } from '#capability';
+import { Database, Moment, Sql } from '#database';
 import { presentRule } from '#graphql-api';
 import { isProblem } from '#problem';
 import { NOT_DELETED } from './live-credentials.js';
@@ -76,6 +76,21 @@ export function describeLink(row: KnownRow, depth: number, left: Remainder): Des
     notBefore: link.nbf === undefined ? null : dateOf(link.nbf),
     expiresAt: dateOf(link.exp),
   };
+}
+
+/** The holder of a credential that was minted with two links revokes it by the second, which the ledger does not mark. */
+export async function unrevoked<Row extends { chain: string }>(
+  sql: Sql,
+  rows: readonly Row[],
+  { time }: Moment,
+): Promise<Row[]> {
+  const later = rows.map(({ chain }) => (chain.includes('.') ? handlesOf(chain).slice(1) : []));
+  const revoked = await sql.rows<{ handle: string }>(
+    `SELECT handle FROM revoked_handles WHERE handle = ANY ($1) AND revoked_at <= ${time}`,
+    [later.flat()],
+  );
+  const gone = new Set(revoked.map(({ handle }) => handle));
+  return rows.filter((_, at) => !later[at]?.some((handle) => gone.has(handle)));
 }
 
 /** Describes each by what its whole chain allows in its namespace, and leaves out those that allow nothing. */

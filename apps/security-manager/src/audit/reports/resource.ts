@@ -24,6 +24,8 @@ export interface Resource {
   kind: 'object' | 'folder' | 'namespace';
   /** Of an object: null if there is none, absent if that is not known. */
   facts?: ObjectFacts | null;
+  /** The handles of the links that were made to an earlier file of this name. */
+  withheldFrom?: ReadonlySet<string>;
 }
 
 export function resourceAt(namespace: string, path: string): Resource {

@@ -2,6 +2,7 @@ import { parseChain } from '#capability';
 import { Sql } from '#database';
 import { type Page, PageArgs, pageOf, pageStart } from '#graphql-api';
 import { digestOfShare, type Standing } from '#service-api';
+import { coversPath } from '../../ledger/floors.js';
 
 export interface ShareLinkRow {
   handle: string;
@@ -41,6 +42,9 @@ export async function liveShareLinks(
   const matching = `${FROM} WHERE links.expires_at > now() AND root.revoked_at IS NULL
     AND namespace NOT IN (SELECT name FROM namespaces WHERE deleted_at IS NOT NULL)
     AND NOT EXISTS (SELECT FROM revoked_handles AS revoked WHERE revoked.handle = ANY (handles))
+    AND NOT EXISTS (
+      SELECT FROM floors WHERE floors.namespace = root.namespace AND kind = 'object' AND floor > root.tag AND ${coversPath('path')}
+    )
     AND ($1::text IS NULL OR namespace = $1)
     AND ($2::text IS NULL OR reshared_by = $2 OR (subject = $2 AND ($3::text IS NULL OR standing ->> 'fingerprint' = $3)))`;
   const values = [namespace, of?.subject, of?.fingerprint];
