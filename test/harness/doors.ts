@@ -16,8 +16,8 @@ export function s3Client(endpoint, credential, more = {}) {
   });
 }
 
-/** A signed request, for what no SDK would send. `body` may be a function of the signature's seed. */
-export function s3Request(
+/** `body` may be a function of the signature's seed. */
+export function signedForS3(
   endpoint,
   credential,
   method,
@@ -41,11 +41,12 @@ export function s3Request(
     { timestamp, scope, signedHeaders, payloadHash },
   );
   const authorization = `AWS4-HMAC-SHA256 Credential=${accessKeyId}/${scope}, SignedHeaders=${signedHeaders.join(';')}, Signature=${seed.signature}`;
-  return http(endpoint + target, {
-    method,
-    headers: { ...signed, authorization },
-    body: typeof body === 'function' ? body(seed) : body,
-  });
+  return { method, headers: { ...signed, authorization }, body: typeof body === 'function' ? body(seed) : body };
+}
+
+/** A signed request, for what no SDK would send. */
+export function s3Request(endpoint, credential, method, target, options = {}) {
+  return http(endpoint + target, signedForS3(endpoint, credential, method, target, options));
 }
 
 export function davRequest(url, credential, method, { headers = {}, body = undefined } = {}) {

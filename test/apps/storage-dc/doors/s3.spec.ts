@@ -6,7 +6,7 @@ import * as sdk from '@aws-sdk/client-s3';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { chunkSignature, delegate, s3Keys, trailerSignature } from '#capability';
 import { s3Client, s3Request, sha256, textsOf } from '../../../harness/doors.js';
-import { http, startDomain } from '../../../harness/index.js';
+import { eventually, http, startDomain } from '../../../harness/index.js';
 
 const Bucket = 'store';
 const PART = randomBytes(5 * 1024 * 1024);
@@ -347,4 +347,20 @@ test('a part in a completion may have ten elements, and no more', async () => {
 
 test('an unsupported header is noticed in a query, whatever its case', async () => {
   expect(await s3Code('PUT', '/store/open?X-Amz-Acl=public-read', { body: 'x' })).toBe('501 NotImplemented');
+});
+
+test('neither an uploader nor a presigned URL lets a cache keep a private object, though a public one may be kept', async () => {
+  const given = { 'cache-control': 'public, max-age=86400', expires: 'Fri, 01 Jan 2100 00:00:00 GMT' };
+  await raw('PUT', '/store/cached', { body: 'x', headers: given });
+  const caching = ({ headers }) => [headers['cache-control'], headers.expires];
+  const asked = [
+    'response-cache-control=s-maxage%3D9%2Cno-cache',
+    'response-expires=2100',
+    'response-cache-control=private',
+  ];
+  for (const [method, query] of [['GET', ''], ['HEAD', ''], ...asked.map((one) => ['GET', `?${one}`])])
+    expect(caching(await raw(method, `/store/cached${query}`))).toEqual(['private, no-cache', undefined]);
+  expect(caching(await raw('GET', '/store/cached?response-cache-control=no-store'))[0]).toBe('no-store');
+  await south.grant('store', 'public', ['read'], { name: 'cached' });
+  await eventually(async () => expect(caching(await http(`${endpoint}/store/cached`))).toEqual(Object.values(given)));
 });

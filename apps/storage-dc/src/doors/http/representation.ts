@@ -22,6 +22,19 @@ export function validatorHeaders(object: StoredObject): OutgoingHttpHeaders {
   };
 }
 
+const STRICT_DIRECTIVE = /^(?:private|no-cache|no-store|no-transform|must-revalidate|proxy-revalidate|max-age=0)$/;
+
+/** Whether a `Cache-Control` that a user gave keeps law 6 too. */
+export function forbidsReuse(cacheControl: string): boolean {
+  const directives = cacheControl
+    .toLowerCase()
+    .split(',')
+    .map((one) => one.trim());
+  return (
+    directives.every((one) => STRICT_DIRECTIVE.test(one)) && directives.some((one) => /^no-(cache|store)$/.test(one))
+  );
+}
+
 const described = new WeakMap<StoredObject, Readonly<OutgoingHttpHeaders>>();
 
 /** They are worked out once for each row. */

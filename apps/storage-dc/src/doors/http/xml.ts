@@ -8,13 +8,16 @@ export type XmlContent = Xml | string | number | boolean | null | undefined | re
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 export const XML_TYPE = 'application/xml; charset=utf-8';
 
+/** XML cannot hold these, not even as references. */
+const UNWRITABLE = /[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
+
 function render(content: XmlContent): string {
   if (content instanceof Xml) return content.text;
   if (typeof content === 'object' && content !== null) return content.map(render).join('');
   if (content == null || content === false) return '';
-  return String(content).replace(/[<>&"'\r\uFFFE\uFFFF]/g, (character) =>
-    character === '"' ? '&quot;' : `&#${character.charCodeAt(0)};`,
-  );
+  return String(content)
+    .replace(UNWRITABLE, '\uFFFD')
+    .replace(/[<>&"'\r]/g, (character) => (character === '"' ? '&quot;' : `&#${character.charCodeAt(0)};`));
 }
 
 /** `false`, `null` and `undefined` are left out. */

@@ -4,7 +4,7 @@ import { type Algorithm, checksumKey, knownChecksum } from '../../objects/checks
 import type { Conditions } from '../../objects/conditions.js';
 import type { Labels } from '../../storage/catalog/labels.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
-import { objectHeaders } from '../http/representation.js';
+import { forbidsReuse, objectHeaders } from '../http/representation.js';
 import { conditionsOf, metadataOf, METADATA_PREFIX as REST_METADATA_PREFIX } from '../http/request-headers.js';
 import { S3Problem, notImplemented } from './s3-errors.js';
 import { type S3Call, parseS3Target } from './s3-request.js';
@@ -93,8 +93,12 @@ export function writtenHeaders(written: Pick<StoredObject, 'sha256' | 'extras'>)
   };
 }
 
+function letsCachesKeep(header: string, value: string): boolean {
+  return header === 'expires' || (header === 'cache-control' && !forbidsReuse(value));
+}
+
 export function s3ObjectHeaders(
-  { query, headers: asked, proof }: S3Call,
+  { query, headers: asked, proof, permit }: S3Call,
   object: StoredObject,
   whole: boolean,
 ): OutgoingHttpHeaders {
@@ -103,11 +107,12 @@ export function s3ObjectHeaders(
     if (name !== 'content-length' && !name.startsWith(REST_METADATA_PREFIX)) headers[name] = value;
   headers.etag = s3EtagOf(object);
   for (const name of ['content-type', ...KEPT_HEADERS]) {
-    const value = (proof && query.get(`response-${name}`)) ?? object.extras[KEPT + name];
-    if (value === undefined) continue;
-    if (/\p{Cc}/u.test(value) && query.has(`response-${name}`))
+    const override = (proof && query.get(`response-${name}`)) ?? undefined;
+    if (override !== undefined && /\p{Cc}/u.test(override))
       throw new S3Problem('InvalidArgument', `response-${name} has a control character. Remove it.`);
-    headers[name] = query.has(`response-${name}`) ? Buffer.from(value).toString('latin1') : value;
+    const value = override === undefined ? object.extras[KEPT + name] : Buffer.from(override).toString('latin1');
+    // Only what was given without a credential may be kept by a cache.
+    if (value !== undefined && !(permit.chain && letsCachesKeep(name, value))) headers[name] = value;
   }
   for (const [key, value] of Object.entries(object.metadata)) headers[METADATA_PREFIX + key] = encodeWord(value);
   if (whole && asked['x-amz-checksum-mode'] === 'ENABLED') {

@@ -2,6 +2,7 @@ import type { Selector, VerifiedChain } from '#capability';
 import { isFolder, parseObjectName } from '#names';
 import { Problem } from '#problem';
 import { EnforcementPoint, type Permit } from '../../enforcement/enforcement-point.js';
+import { percentDecoded } from '../http/target.js';
 
 /** A request that has shown a share link's secret. */
 export interface OpenedLink {
@@ -39,11 +40,8 @@ export function openLink(point: EnforcementPoint, url: string): OpenedLink {
   const [, secret = '', encoded = '', query] = /^\/s\/([^/?]*)\/?([^?]*)(.*)$/.exec(url) ?? [];
   const { chain, share } = point.prove(() => ({ method: 'share', secret }));
   if (!chain || !share) throw new Error('A share secret gave no link.');
-  // The router has refused what does not decode, but not what was never encoded.
-  if (!/^[!-~]*$/.test(encoded))
-    throw new Problem('invalid_name', 'The URL is not percent-encoded UTF-8. Encode each segment, and % as %25.');
   const root = share.path;
-  const below = decodeURIComponent(encoded);
+  const below = percentDecoded(encoded);
   if (below !== '' && !namesFolder(root))
     throw new Problem('not_found', 'This link is to one file. Use it with no name after it.');
   const name = below === '' ? root : parseObjectName(root + below);
