@@ -13,6 +13,7 @@ import { accessLogMigration } from './migrations/03-access-log.js';
 import { locksMigration } from './migrations/04-locks.js';
 import { scrubbingMigration } from './migrations/05-scrubbing.js';
 import { safekeepingMigration } from './migrations/06-safekeeping.js';
+import { footingsMigration } from './migrations/07-footings.js';
 import { dcApi } from './openapi.js';
 import { REPLICATION_PATH } from './replication/protocol.js';
 import { StorageDcConfiguration, type StorageDcOptions, storageDcOptionsSchema } from './settings/options.js';
@@ -38,6 +39,7 @@ export const storageDcMigrations = [
   scrubbingMigration,
   locksMigration,
   safekeepingMigration,
+  footingsMigration,
 ];
 
 /** The first start enrols and waits for the Security Manager's feed. Later starts need no other service. */

@@ -49,13 +49,14 @@ const dataOperations: ApiOperation[] = [
   {
     id: 'list',
     route: `GET ${NAMESPACE}`,
-    summary: 'List objects, conflict versions or kept versions',
-    description: 'Give `list`, `conflicts`, `trash` or `versions`.',
+    summary: 'List objects, conflict versions, kept versions or open uploads',
+    description: 'Give `list`, `conflicts`, `trash`, `versions` or `uploads`.',
     query: z.object({
       list: flag('List objects.'),
       conflicts: flag('List conflict versions.'),
       trash: flag('List what was deleted and has not been brought back.'),
       versions: flag('List all kept versions, by name and then oldest first.'),
+      uploads: flag("List the caller's open uploads at this DC; for an owner, everybody's."),
       prefix: text('Only names that start with this.'),
       delimiter: z.literal('/').optional().describe('With `list`: give deeper names as `folders`.'),
       cursor: text('From the page before.'),
@@ -68,6 +69,10 @@ const dataOperations: ApiOperation[] = [
           z.object({ objects: z.array(object), folders: z.array(z.string()).optional(), cursor }),
           z.object({ conflicts: z.array(object.extend({ version: z.string() })), cursor }),
           keptPage,
+          z.object({
+            uploads: z.array(upload.extend({ name: z.string(), size: z.int(), madeBy: z.string() })),
+            cursor,
+          }),
         ]),
       },
     },
@@ -127,8 +132,8 @@ const dataOperations: ApiOperation[] = [
   {
     id: 'act',
     route: `POST ${OBJECT}`,
-    summary: 'Begin or complete an upload in parts, compress an object, or restore or purge a version',
-    description: 'Give one of `uploads`, `uploadId`, `compress`, `restore` and `purge`.',
+    summary: 'Begin or complete an upload in parts, compress an object, restore or purge a version, or break locks',
+    description: 'Give one of `uploads`, `uploadId`, `compress`, `restore`, `purge` and `unlock`.',
     query: z.object({
       uploads: flag('Begin an upload.'),
       uploadId: text('Complete this upload.'),
@@ -138,11 +143,18 @@ const dataOperations: ApiOperation[] = [
       restore: flag('Restore `version`.'),
       kept: flag('What is restored is a kept version. It stays kept, and so does what it replaces.'),
       purge: flag('Destroy the kept `version`, at every replica.'),
+      unlock: flag('For owners: end the WebDAV locks at this DC that bear on this file or folder.'),
       version: text('A conflict version or a kept one.'),
     }),
     headers: conditional,
     answers: {
-      200: { about: 'The object.', json: object.extend({ storedSize: z.int().optional() }) },
+      200: {
+        about: 'The object, or the locks that were broken.',
+        json: z.union([
+          object.extend({ storedSize: z.int().optional() }),
+          z.object({ locks: z.array(z.object({ name: z.string(), madeBy: z.string() })) }),
+        ]),
+      },
       201: { about: 'The new object, or the new upload.', json: z.union([object, upload]) },
       204: { about: 'Purged.' },
     },

@@ -221,3 +221,27 @@ test('the rule algebra and the listing ranges agree with the matcher', () => {
     seeded,
   );
 });
+
+test('an object that is withheld is out of every operation, and its namesake is not', () => {
+  const all = root({ rules: [{ ops: [...c.OPERATIONS, ...c.KEPT_OPERATIONS] }] });
+  const access = open(all, { withholds: ({ createdAt }) => createdAt === 51 });
+  const outcomes = (object) =>
+    [
+      () => access.authorize('read', object),
+      () => access.authorizeMetadata(object, object),
+      () => access.authorizeWrite(object, object),
+      () => access.mayList(object),
+      () => access.mayOpenKept({ ...object, endedBy: '' }),
+      () => access.authorizeKept('purge', { ...object, endedBy: '' }),
+    ].map(outcome);
+  expect(outcomes({ ...file, createdAt: 51 })).toEqual([
+    'not_found',
+    'not_found',
+    'out_of_scope',
+    'no',
+    'no',
+    'not_found',
+  ]);
+  expect(outcomes(file)).toEqual(Array(6).fill('ok'));
+  expect(outcome(() => access.authorizeWrite(undefined, file))).toBe('ok');
+});

@@ -84,4 +84,7 @@ export { listVersions, type KeptInfo } from './trash/list-versions.js';
 export { purgeVersion } from './trash/purge-version.js';
 export { restoreTrash, type Restoration } from './trash/restore-trash.js';
 export { restoreVersion } from './trash/restore-version.js';
+export { abortUpload } from './unfinished/abort-upload.js';
+export { breakLocks, type BrokenLock } from './unfinished/break-locks.js';
+export { listUploads, type UploadInfo } from './unfinished/list-uploads.js';
 export type { PutOptions } from './uploads/plan.js';

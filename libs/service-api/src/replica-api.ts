@@ -27,6 +27,8 @@ export const placementEntrySchema = z.object({
   copies: z.int().min(1).default(1),
   /** For how long a version that ends is kept. */
   trashSeconds: z.int().min(0).default(0),
+  /** Who may end others' locks and uploads. An earlier release does not say. */
+  owners: z.array(z.string()).optional(),
   /** Changes whenever the Security Manager wants to hear from the replicas afresh. */
   placedAt: z.string().optional(),
   /** The word to erase it for good, for every DC that holds any of it. */

@@ -20,6 +20,7 @@ import { ReviewsService } from '../ledger/reviews/reviews.service.js';
 import { DcProcesses } from '../storage/dcs/dc-processes.js';
 import { parseDcId } from '../storage/dcs/dcs.service.js';
 import { NamespaceKeys } from '../storage/keys/namespace-keys.js';
+import { PLACEMENT_LOCK } from '../storage/placement/bulletin.js';
 import { deletionOf, describeDeletion } from '../storage/placement/deletion.js';
 import { Placements } from '../storage/placement/placements.js';
 import { Namespace } from './namespace.entity.js';
@@ -156,6 +157,7 @@ export class NamespacesService {
     await this.require(session, 'manage', name);
     const owners = await this.readOwners(given);
     const changed = await this.database.transaction(async (tx) => {
+      await tx.lock(PLACEMENT_LOCK, 'shared');
       await markDue(tx, [{ kind: 'namespace', id: name }]);
       const namespace = await tx.manager.findOneOrFail(Namespace, {
         where: { name },
@@ -164,6 +166,7 @@ export class NamespacesService {
       });
       await requireStillManager(session, namespace);
       await tx.manager.update(Namespace, { name }, { owners });
+      await this.placements.announce(tx, name);
       const details = { owners, before: namespace.owners };
       await recordChange(tx, { actor: session.user, action: 'namespace.setOwners', target: name, details });
       return Object.assign(namespace, { owners });

@@ -47,6 +47,7 @@ export interface Permit {
   readonly chain?: VerifiedChain;
   /** The user whom an identity ticket named. */
   readonly identity?: string;
+  readonly ticket?: TicketClaims;
   readonly asker: Asker;
   /** What the chain allows at `now`. Time and revocation are checked on each call, so ask just before acting. */
   access(now?: number): Access;
@@ -114,6 +115,7 @@ export class EnforcementPoint {
           chain,
           asker,
           identity: claims.sub,
+          ticket: claims,
           access: (now) => this.accessOf(chain, visit, claims, now),
         };
       }
@@ -130,6 +132,12 @@ export class EnforcementPoint {
       throw this.refused(permit, error);
     }
     return permit;
+  }
+
+  /** What a chain that was proved here earlier allows now. It is for judging what that request left, not a new one. */
+  readmit(text: string, ticket: TicketClaims | undefined): Access {
+    const chain = this.verifier.verify({ method: 'possession', chain: text, matches: () => true });
+    return this.accessOf(chain, chain, ticket);
   }
 
   /** Records a refusal, and gives the error to answer with: someone without a credential is asked for one. */
@@ -151,7 +159,7 @@ export class EnforcementPoint {
 
   private accessOf(
     chain: VerifiedChain | undefined,
-    { namespace }: Visit,
+    { namespace }: Pick<Visit, 'namespace'>,
     ticket: TicketClaims | undefined,
     now = unixNow(),
   ): Access {

@@ -4,6 +4,7 @@ import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
 import { PlacementModule } from '../control/placement/placement.module.js';
 import { AccessLogModule } from './access-log/access-log.module.js';
 import { EnforcementPoint } from './enforcement-point.js';
+import { Footings } from './footings/footings.js';
 import { Limiter } from './limits/limiter.js';
 import { OpenConnections } from './limits/open-connections.js';
 import { Nonces } from './nonces.js';
@@ -11,7 +12,7 @@ import { Tickets } from './tickets.js';
 
 @Module({
   imports: [AccessLogModule, EnrolmentModule, BulletinModule, PlacementModule],
-  providers: [EnforcementPoint, Nonces, Tickets, Limiter, OpenConnections],
-  exports: [EnforcementPoint],
+  providers: [EnforcementPoint, Footings, Nonces, Tickets, Limiter, OpenConnections],
+  exports: [EnforcementPoint, Footings],
 })
 export class EnforcementModule {}

@@ -3,6 +3,7 @@ import { FeedLog } from '#feed';
 import { ServiceSettings } from '#service';
 import { EnrolmentModule } from '../control/enrolment/enrolment.module.js';
 import { PlacementModule } from '../control/placement/placement.module.js';
+import { EnforcementModule } from '../enforcement/enforcement.module.js';
 import { StorageDcConfiguration } from '../settings/options.js';
 import { BlobStore } from './blobs/blob-store.js';
 import { Garbage } from './blobs/garbage.js';
@@ -16,8 +17,10 @@ import { Lookups } from './catalog/lookups.js';
 import { Intake } from './content/intake.js';
 import { LocalContents } from './content/local-contents.js';
 import { DiskRoom } from './room/disk-room.js';
+import { LapsedUploads } from './room/lapsed-uploads.js';
 import { QuotaRoom } from './room/quota-room.js';
 import { Quotas } from './room/quotas.js';
+import { UploadRoom } from './room/upload-room.js';
 import { Orphans } from './scrubbing/orphans.js';
 import { Passes } from './scrubbing/passes.js';
 import { Scrubber } from './scrubbing/scrubber.js';
@@ -44,12 +47,13 @@ const OFFERED = [
   QuotaRoom,
   Quotas,
   StoreMark,
+  UploadRoom,
 ];
 
 @Global()
 @Module({
-  imports: [EnrolmentModule, PlacementModule],
-  providers: [BLOB_STORE, ...OFFERED, Orphans, Passes, Scrubber],
+  imports: [EnforcementModule, EnrolmentModule, PlacementModule],
+  providers: [BLOB_STORE, ...OFFERED, LapsedUploads, Orphans, Passes, Scrubber],
   exports: OFFERED,
 })
 export class StorageModule implements OnApplicationShutdown {

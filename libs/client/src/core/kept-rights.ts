@@ -35,7 +35,7 @@ export function explainKept(error: unknown, needed: readonly Operation[], namesp
   }
   if (!isProblem(error, 'not_granted')) return error;
   const rule = needed.includes('purge')
-    ? 'Only owners purge.'
+    ? "Only owners purge, or end others' uploads and locks."
     : 'Kept versions are open to owners, to those who are granted "versions", and to a writer who ended them.';
   return new Problem('not_granted', `${rule} ${error.message}`, { cause: error });
 }

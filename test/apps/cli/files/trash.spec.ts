@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, getObject, listObjects, putObject, removeObject, signIn, updateMetadata } from '#client';
 import { cleanUp, Person } from '../../../harness/command.js';
+import { davRequest } from '../../../harness/doors.js';
 import { startDomain } from '../../../harness/index.js';
 
 jest.setTimeout(120_000);
@@ -30,7 +31,9 @@ beforeAll(async () => {
       `${name}@south.example`,
     );
   [owner, writer, reader] = await Promise.all(['admin', 'writer', 'reader'].map(login));
-  client = new Client({ session: await signIn({ server: south.urls.uas, username: 'admin', password: south.password }) });
+  client = new Client({
+    session: await signIn({ server: south.urls.uas, username: 'admin', password: south.password }),
+  });
 }, 180_000);
 afterAll(async () => {
   await client?.close();
@@ -103,4 +106,19 @@ test('a saved credential opens the trash only if it was asked for with an operat
   const saved = (...ops) => owner.ok(['credential', 'get', STORE, ...ops]);
   expect(await reader.refusal(list, await saved())).toBe('out_of_scope');
   expect(names(await reader.json(list, await saved('--ops', 'versions')))).toEqual(['saved']);
+});
+
+test("an owner lists and aborts another's upload, and breaks another's lock, and a writer does neither", async () => {
+  const who = await south.credential('writer', south, 'store');
+  const url = south.dataUrl('store', 'left/over');
+  const { uploadId } = (await davRequest(`${url}?uploads`, who, 'POST')).json;
+  await davRequest(`${url}?uploadId=${uploadId}&part=1`, who, 'PUT', { body: 'abc' });
+  await davRequest(url, who, 'LOCK', { body: '<lockinfo xmlns="DAV:"><lockscope><exclusive/></lockscope></lockinfo>' });
+  expect((await writer.run(['unlock', `${STORE}/left`])).stderr).toMatch(/Only owners/);
+  expect((await owner.run(['upload', 'list', STORE])).stdout).toMatch(
+    new RegExp(`${uploadId}.*writer.*3 B +left/over`),
+  );
+  expect((await owner.run(['upload', 'abort', `${STORE}/left`, uploadId])).stdout).toMatch(/^Aborted/);
+  expect((await owner.run(['unlock', `${STORE}/left`])).stdout).toMatch(/left\/over +user:writer/);
+  expect(await south.sql('dc1', 'SELECT FROM uploads UNION ALL SELECT FROM locks')).toEqual([]);
 });

@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { S3 } from '@aws-sdk/client-s3';
 import * as sdk from '@aws-sdk/client-s3';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
-import { chunkSignature, delegate, s3Keys, trailerSignature } from '#capability';
+import { chunkSignature, delegate, inspect, s3Keys, trailerSignature } from '#capability';
 import { s3Client, s3Request, sha256, textsOf } from '../../../harness/doors.js';
 import { eventually, http, startDomain } from '../../../harness/index.js';
 
@@ -363,4 +363,19 @@ test('neither an uploader nor a presigned URL lets a cache keep a private object
   expect(caching(await raw('GET', '/store/cached?response-cache-control=no-store'))[0]).toBe('no-store');
   await south.grant('store', 'public', ['read'], { name: 'cached' });
   await eventually(async () => expect(caching(await http(`${endpoint}/store/cached`))).toEqual(Object.values(given)));
+});
+
+test('a credential that was issued as two links is continued by its renewal, and not by a narrower one', async () => {
+  await south.addUser('patterned');
+  await south.grant('store', 'user:patterned@south.example', ['create', 'update'], { pattern: '^two' });
+  const issue = (ops) =>
+    south.credential('patterned', south, 'store', { rules: [{ ops, objects: { pattern: 'links$' } }] });
+  const first = await issue(['create', 'update']);
+  expect(inspect(first.chain).links).toHaveLength(2);
+  const [id] = textsOf((await raw('POST', '/store/two-links?uploads', {}, first)).text, 'UploadId');
+  const send = (who) => s3Code('PUT', `/store/two-links?partNumber=1&uploadId=${id}`, { body: 'x' }, who);
+  expect([await send(await issue(['create'])), await send(await issue(['create', 'update']))]).toEqual([
+    '404 NoSuchUpload',
+    '200',
+  ]);
 });

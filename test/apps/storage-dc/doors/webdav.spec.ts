@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { bearerToken, delegate, signRequest } from '#capability';
 import { davRequest, doorsOf } from '../../../harness/doors.js';
-import { http, startDomain } from '../../../harness/index.js';
+import { http, eventually, handleOf, ok, possession, startDomain } from '../../../harness/index.js';
 
 const LOCK = '<lockinfo xmlns="DAV:"><lockscope><exclusive/></lockscope><locktype><write/></locktype></lockinfo>';
 
@@ -166,4 +166,138 @@ test('a lock inside a folder does not give away a name that may not be listed', 
 test('a listing cannot be made to read a version', async () => {
   const { code } = await davRequest(`${url('')}?list&prefix=props&version=1`, owner, 'GET');
   expect(code).toBe('invalid_request');
+});
+
+describe('a lock', () => {
+  const SHARED = LOCK.replace('exclusive', 'shared');
+  const take = async (name, who, body = LOCK, headers = {}) => {
+    const answer = await dav('LOCK', name, { body, headers }, who);
+    expect(answer.status).toBeLessThan(300);
+    return answer.headers['lock-token'];
+  };
+  const write = (name, who = member) => doors.REST.write(who, name, 'x');
+  const revoke = (who) =>
+    ok(`${south.urls.securityManager}/v1/revocations`, { json: possession(who, `revoke ${handleOf(who)}`) });
+
+  it("is not a narrower credential's to use or end, though the subject is the same, but is a renewed one's", async () => {
+    await fill('held/a');
+    const token = await take('held/a', owner);
+    const headers = { if: `<${url('held/a')}> (${token})`, 'lock-token': token };
+    const minted = (...ops) => south.credential('admin', south, 'store', { rules: [{ ops }] });
+    const [reader, updater] = [await minted('read', 'list'), await minted('update')];
+    const blind = only({ ops: ['read'] }, { ops: ['list'], objects: { type: 'no/such' } });
+    for (const who of [reader, blind]) expect(await outcome('DELETE', 'held/', { headers }, who)).not.toBe(204);
+    for (const who of [updater, delegate(owner)]) {
+      expect([
+        await outcome('PUT', 'held/a', { headers, body: 'x' }, who),
+        await outcome('UNLOCK', 'held/a', { headers }, who),
+        await outcome('LOCK', 'held/a', { headers }, who),
+      ]).toEqual(['locked', 'forbidden', 'precondition_failed']);
+    }
+    expect(await write('held/a')).toBe('locked');
+    expect(
+      await outcome('PUT', 'held/a', { headers, body: 'x' }, await south.credential('admin', south, 'store')),
+    ).toBe(200);
+  });
+
+  it('outlasts the deletion of a folder that left its object there', async () => {
+    await fill('partly/open.txt', 'partly/hidden.png');
+    const seeing = { ops: ['list', 'delete'], objects: { pattern: 'txt$' } };
+    const who = only(seeing, { ops: ['update'] });
+    await take('partly/hidden.png', owner, SHARED);
+    const token = await take('partly/hidden.png', who, SHARED);
+    // As release 1 stored it, it stands for all that its subject may do.
+    await south.sql('dc1', `UPDATE locks SET footing = NULL WHERE token = $1`, [token.slice(1, -1)]);
+    const headers = { if: `<${url('partly/hidden.png')}> (${token})` };
+    expect(await outcome('DELETE', 'partly/', { headers }, who)).toBe(204);
+    expect(await write('partly/hidden.png')).toBe('locked');
+  });
+
+  it('forbids others only what its holder could do', async () => {
+    await fill('updated/a', 'updated/b');
+    await take('updated/', only({ ops: ['update'] }));
+    await take('dropped', only({ ops: ['create'] }));
+    expect([
+      await write('updated/a'),
+      await outcome('LOCK', 'updated/a', { body: LOCK }, member),
+      await write('updated/new'),
+      await outcome('LOCK', 'updated/free', { body: LOCK }, member),
+      await doors.S3.remove(member, 'updated/b'),
+      await write('dropped'),
+      await outcome('LOCK', 'dropped', { body: LOCK }, member),
+    ]).toEqual(['locked', 'locked', 'ok', 201, 'ok', 'ok', 200]);
+  });
+
+  it('ends when its credential is revoked, and is granted for no longer than that lasts', async () => {
+    await fill('lapsing');
+    const brief = delegate(owner, { exp: Math.floor(Date.now() / 1000) + 200 });
+    const { text } = await dav('LOCK', 'lapsing', { body: LOCK }, brief);
+    expect(Number(/Second-(\d+)/.exec(text)[1])).toBeLessThanOrEqual(200);
+    expect(await write('lapsing')).toBe('locked');
+    await revoke(brief);
+    expect((await dav('PROPFIND', 'lapsing')).text).not.toContain('activelock');
+    expect([await write('lapsing'), await outcome('LOCK', 'lapsing', { body: LOCK })]).toEqual(['ok', 200]);
+  });
+
+  it("is one visitor's of a link for a group, and ends with that visitor's ticket", async () => {
+    await fill('visited');
+    await south.addUser('guest');
+    await south.addGroup('guests', ['user:guest@south.example', 'user:member@south.example']);
+    const link = delegate(owner, { identity: 'group:guests@south.example' });
+    const as = async (user) => {
+      const asked = { audience: south.name, groups: ['guests'] };
+      const json = await ok(`${south.urls.uas}/v1/assertions`, { token: await south.token(user), json: asked }).then(
+        ({ assertion }) => ({ assertion }),
+      );
+      return { 'hansa-identity': (await ok(`${south.urls.securityManager}/v1/identity-tickets`, { json })).ticket };
+    };
+    const token = await take('visited', link, LOCK, await as('guest'));
+    const headers = { 'lock-token': token, ...(await as('member')) };
+    expect([await outcome('UNLOCK', 'visited', { headers }, link), await write('visited')]).toEqual([
+      'forbidden',
+      'locked',
+    ]);
+    await south.gql('uas', 'mutation { disableUser(user: "guest") { name } }');
+    await eventually(async () => expect(await write('visited')).toBe('ok'));
+  });
+
+  it('is broken by an owner, with its token or without, and by nobody else', async () => {
+    await fill('broken/a', 'broken/b');
+    const token = await take('broken/a', member);
+    await take('broken/b', member);
+    const breaks = (who) => http(`${url('broken')}?unlock`, { method: 'POST', token: bearerToken(who) });
+    for (const who of [member, delegate(owner)]) expect((await breaks(who)).code).toBe('out_of_scope');
+    expect(await outcome('UNLOCK', 'broken/a', { headers: { 'lock-token': token } })).toBe(204);
+    expect((await breaks(owner)).json.locks).toEqual([{ name: 'broken/b', madeBy: 'user:member@south.example' }]);
+    expect([await write('broken/a', owner), await write('broken/b', owner)]).toEqual(['ok', 'ok']);
+  });
+
+  it('that is shared leaves room for other links and other users', async () => {
+    await fill('popular');
+    const share = (who) => outcome('LOCK', 'popular', { body: SHARED }, who);
+    const link = delegate(owner);
+    for (let count = 0; count < 8; count++) await take('popular', link, SHARED);
+    expect([await share(link), await share(delegate(link))]).toEqual(['locked', 'locked']);
+    for (let count = 0; count < 8; count++) await take('popular', owner, SHARED);
+    expect([await share(owner), await share(member)]).toEqual(['locked', 200]);
+  });
+
+  it("of a link counts against that link's share, and against nobody's once the link is revoked", async () => {
+    await south.sql('dc1', 'DELETE FROM locks');
+    const [greedy, other] = [delegate(member), delegate(member)];
+    await take('hoard', greedy);
+    const copy = (count) =>
+      south.sql(
+        'dc1',
+        `INSERT INTO locks SELECT (jsonb_populate_record(locks, jsonb_build_object('token', gen_random_uuid(), 'name', 'h' || n))).*
+         FROM locks, generate_series(1, ${count}) AS n WHERE name = 'hoard'`,
+      );
+    const lock = (name, who) => outcome('LOCK', name, { body: LOCK }, who);
+    await copy(499);
+    expect([await lock('more', greedy), await lock('more', other)]).toEqual(['limit_exceeded', 201]);
+    await copy(499);
+    expect(await lock('own', member)).toBe('limit_exceeded');
+    await revoke(greedy);
+    expect(await lock('own', member)).toBe(201);
+  });
 });

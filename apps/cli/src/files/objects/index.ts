@@ -10,6 +10,8 @@ import { metadataCommand } from './metadata.js';
 import { putCommand } from './put.js';
 import { rmCommand } from './rm.js';
 import { statCommand } from './stat.js';
+import { unlockCommand } from './unlock.js';
+import { uploadCommand } from './upload.js';
 
 export function fileCommands(): Command[] {
   return [
@@ -26,5 +28,7 @@ export function fileCommands(): Command[] {
     conflictCommand(),
     trashCommand(),
     versionsCommand(),
+    uploadCommand(),
+    unlockCommand(),
   ];
 }

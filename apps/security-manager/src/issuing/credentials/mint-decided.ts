@@ -1,4 +1,4 @@
-import { type Credential, delegate, LIMITS, mint, type Minting, type Rule } from '#capability';
+import { type Credential, delegate, LIMITS, mint, type Minting, parseChain, type Rule } from '#capability';
 import { isProblem, Problem } from '#problem';
 import type { Decision } from '#service-api';
 
@@ -20,7 +20,10 @@ function chainOf(terms: Omit<Minting, 'rules'>, { rules, exact }: Decision, requ
   const narrowing = requested
     .map((rule) => ({ ...rule, ops: rule.ops.filter((op) => held.has(op)) }))
     .filter(({ ops }) => ops.length > 0);
-  return delegate(mint({ ...terms, rules, delegable: true }), { rules: narrowing, delegable: terms.delegable });
+  const first = mint({ ...terms, rules, delegable: true });
+  // The same id tells a DC that this is no delegation, so that a renewed credential may continue what this one began.
+  const [{ id }] = parseChain(first.chain).unsafeLinks;
+  return delegate(first, { id, rules: narrowing, delegable: terms.delegable });
 }
 
 /** The credential for what was both requested and granted. */

@@ -25,7 +25,7 @@ export async function chooseDcs(sql: Sql, named: readonly string[] | undefined):
 
 const READ_PLACEMENT = `
   SELECT quota_bytes AS "quotaBytes", copies, trash_days::bigint * 86400 AS "trashSeconds", placed_at::text AS "placedAt",
-    erased_at::text AS "erasedAt", released, coalesce((
+    erased_at::text AS "erasedAt", owners, released, coalesce((
     SELECT json_agg(replica ORDER BY dc) FROM (
       SELECT dc, url, signing_key AS "signingKey", operator IS NOT NULL AS "foreign", state, generation
       FROM placements JOIN dcs ON id = dc WHERE namespace = $1

@@ -8,7 +8,8 @@ const MAX_PAGE = 1000;
 const ON_NAMESPACE = new Set(['PROPFIND', 'PROPPATCH', 'MKCOL', 'LOCK', 'UNLOCK']);
 const DATA_PATH = /^\/data\/([^/]+)\/([^/]+)(?:\/(.*))?$/;
 const LISTS = /(?:^|&)(?:list|conflicts)(?:[=&]|$)/;
-const LISTS_KEPT = /(?:^|&)(?:trash|versions)(?:[=&]|$)/;
+/** These may be asked of one object too. */
+const LISTS_OF_NAMESPACE = /(?:^|&)(?:trash|versions|uploads)(?:[=&]|$)/;
 
 const listingQuerySchema = z.object({
   prefix: z
@@ -55,7 +56,7 @@ export function parseTarget(method: string, url: string): Target {
     throw new Problem('invalid_name', 'The path names no namespace. Use /data/DOMAIN/NAMESPACE/OBJECT.');
   }
   const namespace = namespaceOf(domain, bucket);
-  const lists = LISTS.test(query) || (object === '' && LISTS_KEPT.test(query));
+  const lists = LISTS.test(query) || (object === '' && LISTS_OF_NAMESPACE.test(query));
   if (object !== '' && !lists) return { namespace, name: parseObjectName(percentDecoded(object)) };
   if (object === '' && !lists && ON_NAMESPACE.has(method)) return { namespace, name: '' };
   if (object !== '' || !lists || method !== 'GET') {

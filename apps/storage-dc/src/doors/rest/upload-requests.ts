@@ -1,15 +1,18 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { Problem, validate } from '#problem';
+import type { Permit } from '../../enforcement/enforcement-point.js';
+import { makerOf } from '../../enforcement/footings/footing.js';
 import { UploadJoiner } from '../../objects/uploads/upload-joiner.js';
 import type { OpenUpload, Part } from '../../objects/uploads/upload-rows.js';
-import { MAX_PARTS, Uploads } from '../../objects/uploads/uploads.js';
+import { MAX_PARTS, type Purpose, Uploads } from '../../objects/uploads/uploads.js';
 import { sendWritten } from '../http/answers.js';
 import { receive, whileProcessing } from '../http/bodies.js';
 import type { Admitted } from '../http/capability-holder.js';
 import { type DataRequest, parametersOf } from '../http/data-request.js';
 import { UNCACHED_HEADERS } from '../http/representation.js';
 import { checkNoBody, conditionsOf, metadataUpdateOf, uploadOf } from '../http/request-headers.js';
+import type { ListingQuery } from '../http/target.js';
 
 const MAX_LISTED = 1000;
 
@@ -33,9 +36,29 @@ function firstParts(parts: Part[], count: number): Part[] {
   return parts.slice(0, count);
 }
 
+/** A cursor is the last upload's id, and then its name. */
+async function pageOf(
+  uploads: Uploads,
+  permit: Permit,
+  { prefix, limit, cursor, delimiter }: ListingQuery,
+): Promise<object> {
+  if (delimiter) throw new Problem('invalid_request', 'Uploads are not listed by folder. Drop the delimiter.');
+  const [, id = '', name = ''] = /^([\da-f-]{36})(\P{Cc}+)$/u.exec(cursor ?? '') ?? [];
+  if (cursor !== undefined && id === '')
+    throw new Problem('invalid_request', 'The cursor is not from this listing. Pass it on as it was given.');
+  const { uploads: found, last } = await uploads.list(permit, { prefix, exact: false }, { name, id }, limit, 'oversee');
+  return {
+    uploads: found.map((one) => ({ ...uploadJson(one), name: one.name, size: one.bytes, madeBy: makerOf(one) })),
+    cursor: last ? last.id + last.name : null,
+  };
+}
+
 export function uploadRequests(uploads: Uploads, joiner: UploadJoiner): DataRequest[] {
-  const named = ({ permit, name }: Admitted, { url }: FastifyRequest): Promise<OpenUpload> =>
-    uploads.find(permit, name, parametersOf(url).get('uploadId') ?? '');
+  const named = (
+    { permit, name }: Admitted,
+    { url }: FastifyRequest,
+    purpose: Purpose = 'continue',
+  ): Promise<OpenUpload> => uploads.find(permit, name, parametersOf(url).get('uploadId') ?? '', purpose);
   const kinds: Omit<DataRequest, 'operation'>[] = [
     {
       method: 'POST',
@@ -51,11 +74,17 @@ export function uploadRequests(uploads: Uploads, joiner: UploadJoiner): DataRequ
     {
       method: 'GET',
       when: 'uploads',
-      async handle({ permit, name }, _request, reply) {
-        const found = await uploads.list(permit, name, { name, id: '' }, MAX_LISTED);
-        void reply
-          .headers(UNCACHED_HEADERS)
-          .send({ uploads: found.uploads.filter((one) => one.name === name).map(uploadJson) });
+      lists: true,
+      async handle({ permit, name, listing }, _request, reply) {
+        if (listing) return void reply.headers(UNCACHED_HEADERS).send(await pageOf(uploads, permit, listing));
+        const found = await uploads.list(
+          permit,
+          { prefix: name, exact: true },
+          { name, id: '' },
+          MAX_LISTED,
+          'continue',
+        );
+        void reply.headers(UNCACHED_HEADERS).send({ uploads: found.uploads.map(uploadJson) });
       },
     },
     {
@@ -74,7 +103,7 @@ export function uploadRequests(uploads: Uploads, joiner: UploadJoiner): DataRequ
       method: 'GET',
       when: 'uploadId',
       async handle(admitted, request, reply) {
-        const upload = await named(admitted, request);
+        const upload = await named(admitted, request, 'oversee');
         void reply
           .headers(UNCACHED_HEADERS)
           .send({ ...uploadJson(upload), parts: (await uploads.parts(admitted.permit, upload)).map(partJson) });
@@ -105,7 +134,7 @@ export function uploadRequests(uploads: Uploads, joiner: UploadJoiner): DataRequ
       method: 'DELETE',
       when: 'uploadId',
       async handle(admitted, request, reply) {
-        await uploads.abort(admitted.permit, await named(admitted, request));
+        await uploads.abort(admitted.permit, await named(admitted, request, 'oversee'));
         void reply.code(204).send();
       },
     },

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Problem, isProblem } from '#problem';
 import { permitFor } from '../../enforcement/enforcement-point.js';
+import { makerOf } from '../../enforcement/footings/footing.js';
 import { type Algorithm, summed } from '../../objects/checksums.js';
 import { ObjectReader } from '../../objects/object-reader.js';
 import { UploadJoiner } from '../../objects/uploads/upload-joiner.js';
 import type { OpenUpload } from '../../objects/uploads/upload-rows.js';
-import { Uploads } from '../../objects/uploads/uploads.js';
+import { type Purpose, Uploads } from '../../objects/uploads/uploads.js';
 import type { ByteRange } from '../../storage/blobs/blob-store.js';
 import { MAX_PARTS } from '../../storage/blobs/s3/parts.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
@@ -75,8 +76,8 @@ export class MultipartOperations {
     ] satisfies Omit<S3Operation, 'operation'>[]
   ).map((one): S3Operation => ({ ...one, operation: 'write' }));
 
-  private named({ permit, key, query }: S3Call): Promise<OpenUpload> {
-    return this.uploads.find(permit, key, query.get('uploadId') ?? '');
+  private named({ permit, key, query }: S3Call, purpose: Purpose = 'continue'): Promise<OpenUpload> {
+    return this.uploads.find(permit, key, query.get('uploadId') ?? '', purpose);
   }
 
   private async create(call: S3Call): Promise<void> {
@@ -156,12 +157,12 @@ export class MultipartOperations {
   }
 
   private async abort(call: S3Call): Promise<void> {
-    await this.uploads.abort(call.permit, await this.named(call));
+    await this.uploads.abort(call.permit, await this.named(call, 'oversee'));
     void call.reply.code(204).send();
   }
 
   private async listParts(call: S3Call): Promise<void> {
-    const upload = await this.named(call);
+    const upload = await this.named(call, 'oversee');
     const [after, limit] = [countIn(call, 'part-number-marker', MAX_PARTS, 0), countIn(call, 'max-parts')];
     const rest = (await this.uploads.parts(call.permit, upload)).filter(({ part }) => part > after);
     const page = rest.slice(0, limit);
@@ -200,7 +201,13 @@ export class MultipartOperations {
     ];
     const [limit, encode] = [countIn(call, 'max-uploads'), encoderFor(call)];
     // Without an id, all uploads of the marker's name are passed over.
-    const { uploads, last } = await this.uploads.list(call.permit, prefix, { name, id: id || '~' }, limit);
+    const { uploads, last } = await this.uploads.list(
+      call.permit,
+      { prefix, exact: false },
+      { name, id: id || '~' },
+      limit,
+      'oversee',
+    );
     sendXml(call, 'ListMultipartUploadsResult', [
       elements({
         Bucket: call.bucket,
@@ -218,6 +225,7 @@ export class MultipartOperations {
           Upload: elements({
             Key: encode(upload.name),
             UploadId: upload.id,
+            Initiator: elements({ ID: makerOf(upload), DisplayName: makerOf(upload) }),
             StorageClass: 'STANDARD',
             Initiated: isoTime(upload.createdAt),
           }),

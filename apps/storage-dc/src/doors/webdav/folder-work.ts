@@ -34,7 +34,7 @@ export class FolderWork {
       throw new Problem('forbidden', 'A namespace cannot be deleted through WebDAV. Delete what is in it.');
     const locks = await this.surveyRemoval(permit, resource);
     await (isCollection(resource) ? this.folders : this.writer).delete(permit, name, conditions);
-    await this.locks.release(locks);
+    await this.locks.releaseRemoved(permit, locks);
   }
 
   async transfer(permit: Permit, { source, target, ...copy }: Transfer): Promise<void> {
@@ -63,7 +63,7 @@ export class FolderWork {
     } else {
       await this.folders.copy(permit, { ...copy, from, replaces: target?.name });
     }
-    await this.locks.release(locks);
+    await this.locks.releaseRemoved(permit, locks);
   }
 
   private async surveyRemoval(permit: Permit, resource: DavResource): Promise<Lock[]> {
@@ -89,12 +89,13 @@ export class FolderWork {
     }
   }
 
-  /** Gives the locks that go with the resource, or throws if one is not the caller's. */
-  private async locksInside(permit: Permit, { name }: DavResource): Promise<Lock[]> {
+  /** Gives the locks that go with the resource, or throws if one forbids its removal. */
+  private async locksInside(permit: Permit, resource: DavResource): Promise<Lock[]> {
+    const { name, object } = resource;
     const locks = await this.locks.around(permit.visit.namespace, name);
     const inside = locks.filter((lock) => lock.name.startsWith(name));
-    checkLocks(locks, permit, name, true);
-    for (const lock of inside) checkLocks(locks, permit, lock.name, true, 'Something inside');
+    checkLocks(locks, permit, { operation: 'delete', name, object });
+    for (const lock of inside) checkLocks(locks, permit, { operation: 'delete', name: lock.name }, 'Something inside');
     return inside;
   }
 }

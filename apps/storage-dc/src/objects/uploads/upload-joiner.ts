@@ -7,10 +7,10 @@ import { Slots } from '../../enforcement/fairness/slots.js';
 import { BlobFault } from '../../storage/blobs/blob-store.js';
 import { chunksOf } from '../../storage/blobs/read-exactly.js';
 import { LocalContents } from '../../storage/content/local-contents.js';
+import { UploadRoom } from '../../storage/room/upload-room.js';
 import type { Conditions } from '../conditions.js';
 import { ObjectWriter, type Upload, type Written } from '../object-writer.js';
-import { holdUpload, noSuchUpload, type OpenUpload, type Part, partsOf } from './upload-rows.js';
-import { Uploads } from './uploads.js';
+import { holdUpload, mayContinue, noSuchUpload, type OpenUpload, type Part, partsOf } from './upload-rows.js';
 
 type Choice = { parts: Part[] } & Partial<Pick<Upload, 'digests' | 'extras'>>;
 
@@ -34,7 +34,7 @@ export class UploadJoiner {
   constructor(
     private readonly local: LocalContents,
     private readonly database: Database,
-    private readonly uploads: Uploads,
+    private readonly room: UploadRoom,
     private readonly writer: ObjectWriter,
     private readonly accessLog: AccessLog,
   ) {}
@@ -74,8 +74,8 @@ export class UploadJoiner {
       content: completion.through?.(content) ?? content,
       beforeCommit: async (change, object) => {
         const { tx } = change;
-        await holdUpload(tx, id);
-        change.addedBytes -= await this.uploads.release(tx, upload);
+        await holdUpload(tx, id, (held) => mayContinue(permit, held));
+        change.addedBytes -= await this.room.release(tx, upload);
         await tx.rows(
           `UPDATE uploads SET completed = $2, completed_as = $3, expires_at = now() + interval '1 day' WHERE id = $1`,
           [id, object, completion.asked],

@@ -1,15 +1,17 @@
+import type { Access } from '#capability';
 import { Sql, Transaction } from '#database';
-import { Problem } from '#problem';
+import { isProblem, Problem } from '#problem';
 import { handleOf } from '../../enforcement/access-log/access-record.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
+import { isDelegated, type Left, mayTakeUp } from '../../enforcement/footings/footing.js';
 import type { Labels } from '../../storage/catalog/labels.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
 
 /** A multipart upload. Times are Unix seconds. */
-export interface OpenUpload extends Labels {
+export interface OpenUpload extends Labels, Left {
   id: string;
   namespace: string;
-  name: string;
+  handles: string[];
   extras: Record<string, string>;
   createdAt: number;
   expiresAt: number;
@@ -27,19 +29,28 @@ export interface Part {
 }
 
 const CREATED_AT = `floor(date_part('epoch', created_at)) AS "createdAt"`;
-export const UPLOAD_COLUMNS = `id, namespace, name, type, metadata, extras, completed, ${CREATED_AT},
+export const UPLOAD_COLUMNS = `id, namespace, name, subject, handles, footing, type, metadata, extras, completed, ${CREATED_AT},
   floor(date_part('epoch', expires_at)) AS "expiresAt"`;
 export const PART_COLUMNS = `part, blob, size, encode(sha256, 'hex') AS sha256, extras, ${CREATED_AT}`;
 
-/**
- * The uploads that a request may touch, with `ownerOf` as `$1` to `$3`. A renewed credential continues its subject's.
- * A delegated one reaches only what was begun with it or below it, so two holders of drop boxes stay apart.
- */
-export const OWNED = 'namespace = $1 AND subject = $2 AND ($3::text IS NULL OR $3 = ANY (handles))';
+/** Whether the chain could write this name at all. */
+function mayWrite(access: Access, { name, type, metadata, createdAt }: OpenUpload): boolean {
+  return [undefined, { name, type, metadata, createdAt, size: 0, lastAccessAt: createdAt }].some((before) => {
+    try {
+      return access.largestWrite(before, { name, type, metadata }) >= 0;
+    } catch (error) {
+      if (isProblem(error, 'out_of_scope', 'revoked')) return false;
+      throw error;
+    }
+  });
+}
 
-export function ownerOf({ chain, visit }: Permit): [string, string, string | null] {
-  if (!chain) throw new Problem('credential_required', 'A multipart upload needs a credential. Send one.');
-  return [visit.namespace, chain.subject ?? chain.handles[0] ?? '', chain.links.length > 1 ? handleOf(chain) : null];
+/** Whether a request may send its parts and complete it. */
+export function mayContinue(permit: Permit, upload: OpenUpload): boolean {
+  const { chain } = permit;
+  // Also where release 1 stored no footing, two holders of drop boxes stay apart.
+  const isElsewhereBelow = chain && isDelegated(chain) && !upload.handles.includes(handleOf(chain));
+  return !isElsewhereBelow && mayTakeUp(permit, upload) && mayWrite(permit.access(), upload);
 }
 
 export function noSuchUpload(): Problem {
@@ -50,8 +61,11 @@ export function partsOf(sql: Sql, upload: string): Promise<Part[]> {
   return sql.rows<Part>(`SELECT ${PART_COLUMNS} FROM upload_parts WHERE upload = $1 ORDER BY part`, [upload]);
 }
 
-/** Holds an upload until the transaction ends. Throws if it is no longer open. */
-export async function holdUpload(tx: Transaction, id: string): Promise<void> {
-  if (!(await tx.row('SELECT FROM uploads WHERE id = $1 AND completed IS NULL FOR NO KEY UPDATE', [id])))
-    throw noSuchUpload();
+/** Holds an upload until the transaction ends. Throws if it is no longer open, or no longer one that `may` accepts. */
+export async function holdUpload(tx: Transaction, id: string, may: (upload: OpenUpload) => boolean): Promise<void> {
+  const upload = await tx.row<OpenUpload>(
+    `SELECT ${UPLOAD_COLUMNS} FROM uploads WHERE id = $1 AND completed IS NULL FOR NO KEY UPDATE`,
+    [id],
+  );
+  if (!upload || !may(upload)) throw noSuchUpload();
 }

@@ -7,11 +7,12 @@ import { Problem } from '#problem';
 import { DcIdentity } from '../../control/enrolment/enrolment.js';
 import { Placement } from '../../control/placement/placement.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
+import { Footings } from '../../enforcement/footings/footings.js';
 import { Garbage } from '../blobs/garbage.js';
 import { Quotas } from '../room/quotas.js';
 import { adoptByDigest } from './by-digest.js';
 import { type Ending, KeptVersions } from './kept-versions.js';
-import { checkLocks } from './locks.js';
+import { type Act, checkLocks } from './locks.js';
 import { type Held, holdName, type Version, writeName } from './name-rows.js';
 import { change, covers, currentOf, merge, type NameState } from './name-state.js';
 import {
@@ -34,6 +35,11 @@ export interface Edit {
 
 const bytesOf = ({ versions }: NameState<Version>): number => versions.reduce((sum, { size }) => sum + size, 0);
 
+function actOf({ name, current }: Held, { ends, written }: Edit): Act {
+  if (!written) return { operation: 'delete', name, object: ends[0]?.version };
+  return current ? { operation: 'update', name, object: current } : { operation: 'create', name, object: written };
+}
+
 /**
  * Changes the catalog, and puts each change into the namespace's feed in the same transaction. Only `Changes` and the
  * sink of another replica's feed may use it.
@@ -49,6 +55,7 @@ export class CatalogWriter implements OnModuleInit {
     private readonly quotas: Quotas,
     private readonly kept: KeptVersions,
     private readonly placement: Placement,
+    private readonly footings: Footings,
     private readonly identity: DcIdentity,
   ) {}
 
@@ -64,7 +71,7 @@ export class CatalogWriter implements OnModuleInit {
     if (authorized.namespace !== namespace || authorized.name !== name)
       throw new Error('The decision is about another name.');
     const { ends, written } = edit;
-    checkLocks(held.locks, permit, name, !held.current || !written);
+    checkLocks(this.footings.inForce(held.locks), permit, actOf(held, edit));
     if (written && held.versions.length > 1 && JSON.stringify(held.versions).length > MAX_STATE_CHARACTERS) {
       const detail = `${quote(name)} has too many conflict versions to be written again. Discard some of them first.`;
       throw new Problem('limit_exceeded', detail);

@@ -1,5 +1,5 @@
 import { Transaction } from '#database';
-import { type Lock, LOCK_COLUMNS, lockablePath } from './locks.js';
+import { type StoredLock, LOCK_COLUMNS, lockablePath } from './locks.js';
 import { lockName } from './name-locks.js';
 import { type Context, type NameState, type Stamped, currentOf } from './name-state.js';
 import { type StoredObject, OBJECT_COLUMNS } from './stored-object.js';
@@ -14,7 +14,7 @@ export interface Held extends NameState<Version> {
   /** The namespace is leaving this DC, and nothing in it may change. */
   sealed: boolean;
   /** The WebDAV locks on it and on the folders above. */
-  locks: Lock[];
+  locks: StoredLock[];
 }
 
 export const VERSION_TABLES = ['objects', 'conflicts', 'kept'] as const;
@@ -37,7 +37,7 @@ const READ = `
 interface NameRow {
   context: Context | null;
   sealed: boolean;
-  locks: Lock[] | null;
+  locks: StoredLock[] | null;
   versions: Version[] | null;
 }
 

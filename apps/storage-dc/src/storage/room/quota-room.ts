@@ -6,6 +6,7 @@ import { Placement } from '../../control/placement/placement.js';
 import { Garbage } from '../blobs/garbage.js';
 import { KeptVersions } from '../catalog/kept-versions.js';
 import { Turns } from '../turns.js';
+import { UploadRoom } from './upload-room.js';
 
 const SETTLE_MS = 10_000;
 
@@ -14,7 +15,7 @@ const HELD = `
     (SELECT coalesce(sum(size), 0)::bigint FROM garbage WHERE namespace = $1 AND spare) AS spare
   FROM usage WHERE namespace = $1`;
 
-/** Makes a quota bound the disk: kept versions and released blobs have only the room that objects leave. */
+/** Makes a quota bound the disk: lapsed uploads, kept versions and released blobs have only the room that objects leave. */
 @Injectable()
 export class QuotaRoom implements OnApplicationBootstrap {
   private readonly turns = new Turns();
@@ -24,6 +25,7 @@ export class QuotaRoom implements OnApplicationBootstrap {
     private readonly placement: Placement,
     private readonly kept: KeptVersions,
     private readonly garbage: Garbage,
+    private readonly uploads: UploadRoom,
     private readonly jobs: Jobs,
   ) {}
 
@@ -46,6 +48,7 @@ export class QuotaRoom implements OnApplicationBootstrap {
       const { used, kept, spare } = await this.database.one<Record<'used' | 'kept' | 'spare', number>>(HELD, [
         namespace,
       ]);
+      if (used > quota && (await this.uploads.reclaim(namespace, used - quota))) continue;
       const room = Math.max(0, quota - used);
       if (kept > room && (await this.kept.purgeOldest({ namespace, room }, kept - room))) continue;
       if (spare > 0 && kept + spare > room) await this.garbage.hurry(namespace);

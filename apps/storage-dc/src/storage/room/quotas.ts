@@ -3,6 +3,7 @@ import { Database, Sql, Transaction } from '#database';
 import { Problem } from '#problem';
 import { Jobs } from '#service';
 import { Placement } from '../../control/placement/placement.js';
+import { LapsedUploads } from './lapsed-uploads.js';
 
 const FOLD_MS = 5000;
 
@@ -28,6 +29,7 @@ export class Quotas implements OnApplicationBootstrap {
   constructor(
     private readonly database: Database,
     private readonly placement: Placement,
+    private readonly lapsed: LapsedUploads,
     private readonly jobs: Jobs,
   ) {}
 
@@ -65,6 +67,9 @@ export class Quotas implements OnApplicationBootstrap {
       [namespace],
     );
     if (used + uncharged <= quota) return;
+    // These give way, once the write is done.
+    const lapsed = (await this.lapsed.find(sql, namespace)).reduce((sum, { bytes }) => sum + bytes, 0);
+    if (used - lapsed + uncharged <= quota) return;
     throw new Problem(
       'quota_exceeded',
       `${namespace} has no room for ${moreBytes} more bytes in its quota of ${quota}. Delete something, or ask an administrator to raise it.`,
