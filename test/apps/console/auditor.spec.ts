@@ -125,6 +125,8 @@ describeWithBrowser('asking the console who can access, and who did', () => {
     await inspect(page, 'usage');
     await go(page, 'Changes');
     await rowOf(page, 'Changes', 'user:auditor@south.example').first().waitFor();
+    await page.getByRole('radiogroup').getByText('Sign-ins').click();
+    await rowOf(page, 'Changes', 'signIn.succeed').first().waitFor();
     await page.getByText('Storage and revocations').click();
     await rowOf(page, 'Changes', 'namespace.create').waitFor();
     await page.getByRole('radiogroup').getByText('Grants and bans').click();
@@ -193,6 +195,8 @@ describeWithBrowser('asking the console who can access, and who did', () => {
 
     await go(page, 'Grants');
     await press('New grant');
+    await page.getByRole('dialog').getByRole('textbox', { name: 'Name', exact: true }).fill('nobody@north.example');
+    await page.getByRole('dialog').getByText('cannot check that user:nobody@north.example exists').waitFor();
     await page.getByRole('dialog').getByRole('textbox', { name: 'Name', exact: true }).fill('outsider');
     await page.getByLabel('In the folder').fill(FORMULA);
     expect(await rowOf(page, 'Would gain', FORMULA).innerText()).toContain('outsider@south.example');

@@ -4,7 +4,7 @@ import { Database } from '#database';
 import { anchorOf } from '#service-api';
 import { overlappingGrants } from '../../../../apps/aas/src/decisions/credentials/overlapping-grants.js';
 import { deriveRules } from '../../../../apps/aas/src/policy/grants/grant-rules.js';
-import { pair, startDomain } from '../../../harness/index.js';
+import { formVirtualGroup, join, pair, startDomain } from '../../../harness/index.js';
 
 let south, north;
 
@@ -182,5 +182,36 @@ describe('the decision', () => {
 
     await south.grant('many', 'user:bob', ['read']);
     expect(await rulesOf('bob', 'many')).toEqual([{ ops: ['read'] }]);
+  });
+});
+
+describe('a principal of another domain', () => {
+  const warned = async (mutation) =>
+    Object.values(await south.gql('aas', `mutation { ${mutation} { warnings } }`))[0].warnings;
+  const grant = (principal) =>
+    warned(`createGrant(input: { namespace: "warned", principal: "${principal}", operations: ["read"] })`);
+  const ask = (principal, user) =>
+    south.gql('aas', `{ principalWarnings(namespace: "warned", principal: "${principal}") }`, {}, user);
+  const saying = (text) => [expect.stringContaining(text)];
+
+  beforeAll(async () => {
+    await pair(north, south);
+    await south.addNamespace('warned');
+  });
+
+  it('is granted with a warning until it is a virtual group that this domain is in', async () => {
+    const climate = await formVirtualGroup(north, 'climate');
+    expect((await ask(climate)).principalWarnings).toEqual(saying('has not joined'));
+    await join(north, climate, south);
+    expect(await grant(climate)).toEqual([]);
+    expect(await grant('vgroup:climat@north.example')).toEqual(saying('vgroup:climat@north.example does not exist'));
+    await refused(ask(climate, 'bob'), 'forbidden');
+  });
+
+  it('is said to be unchecked if it is a user, and unknown if a ban names no known domain', async () => {
+    expect(await grant('user:nobody@north.example')).toEqual(saying('cannot check'));
+    for (const principal of ['domain:north.example', 'user:bob', 'public']) expect(await grant(principal)).toEqual([]);
+    const ban = 'createBan(input: { namespace: "warned", principal: "domain:nort.example", reason: "Abuse" })';
+    expect(await warned(ban)).toEqual(saying('nort.example is not known'));
   });
 });

@@ -143,6 +143,11 @@ describe('virtual groups', () => {
     await southAdmin.ok(words(`grant remove ${grant.id}`));
     expect(await southAdmin.ok(words('grant list fedstore'))).toBe('');
     expect(await southAdmin.json(words('changes --service aas'))).toHaveLength(2);
+    expect(await southAdmin.run(words('grant add fedstore vgroup:climat@north.example --ops read'))).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/^Warning: vgroup:climat@north.example does not exist/),
+    });
+    expect(await southAdmin.json(words('changes --sign-ins --limit 1'))).toMatchObject([{ action: 'signIn.succeed' }]);
 
     await southAdmin.ok(words(`vgroup leave ${SCIENTISTS}`));
     expect((await northAdmin.json(words('vgroup show scientists'))).domains).toMatchObject([{ name: north.name }]);

@@ -1,8 +1,21 @@
-import { Args, ArgsType, Field, ID, InputType, Mutation, ObjectType, Query, Resolver } from '@nestjs/graphql';
+import {
+  Args,
+  ArgsType,
+  Field,
+  ID,
+  InputType,
+  Mutation,
+  ObjectType,
+  Parent,
+  Query,
+  ResolveField,
+  Resolver,
+} from '@nestjs/graphql';
 import { type Page, PageOf, SearchArgs } from '#graphql-api';
 import { Access, Caller } from '#service';
 import { type Session, signedIn } from '#service-api';
-import { PENDING_DCS } from '../settled.js';
+import { Grantees } from '../grants/grantees.js';
+import { PENDING_DCS, WARNINGS } from '../settled.js';
 import { Ban } from './ban.entity.js';
 import { BansService, MAX_REASON_LENGTH, type NewBan } from './bans.service.js';
 
@@ -69,5 +82,16 @@ export class BansResolver {
     @Args('id', { type: () => ID, description: 'Its id.' }) id: string,
   ): Promise<Ban> {
     return this.service.delete(session, id);
+  }
+}
+
+@Resolver(() => ChangedBan)
+export class BanWarningsResolver {
+  constructor(private readonly grantees: Grantees) {}
+
+  @ResolveField(() => [String], WARNINGS)
+  @Access(signedIn)
+  warnings(@Parent() { principal }: Ban): Promise<string[]> {
+    return this.grantees.warnings(principal);
   }
 }

@@ -47,6 +47,36 @@ export class Grantees {
     return principal;
   }
 
+  /** Why naming this principal may do nothing, or that it cannot be checked. This domain's own are refused if missing. */
+  async warnings(principal: string): Promise<string[]> {
+    const named = parsePrincipal(principal);
+    const own = this.settings.domain;
+    if (named.kind === 'public' || named.domain === own) return [];
+    const { kind, domain } = named;
+    if (kind === 'vgroup') return this.warningsOfVirtualGroup(principal, domain);
+    if (!(await this.isKnown(domain))) return [`${domain} is not known to ${own}. Check the name.`];
+    return kind === 'domain' ? [] : [`${own} cannot check that ${principal} exists. Confirm the name with ${domain}.`];
+  }
+
+  private async warningsOfVirtualGroup(principal: string, owner: string): Promise<string[]> {
+    const own = this.settings.domain;
+    const certified = async (): Promise<boolean> =>
+      (await this.database.row('SELECT FROM certified_domains WHERE virtual_group = $1 AND domain = $2', [
+        principal,
+        own,
+      ])) !== undefined;
+    if ((await certified()) || (await this.feeds.catchUp([owner]).then(certified))) return [];
+    // An owner does not tell those outside a virtual group whether it exists.
+    return [
+      `${principal} does not exist, or ${own} has not joined it, so it lets nobody in. Check the name, or ask ${owner} for an invitation.`,
+    ];
+  }
+
+  private async isKnown(domain: string): Promise<boolean> {
+    const introduced = await this.database.row('SELECT FROM certified_domains WHERE domain = $1 LIMIT 1', [domain]);
+    return introduced !== undefined || (await this.trust.isOutsideDomain(domain)) || this.isPaired(domain);
+  }
+
   private async isPaired(domain: string): Promise<boolean> {
     if (await findPeer(this.database, domain)) return true;
     await this.feeds.catchUp([]);

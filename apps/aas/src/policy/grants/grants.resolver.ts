@@ -7,16 +7,21 @@ import {
   InputType,
   Mutation,
   ObjectType,
+  Parent,
   Query,
+  ResolveField,
   Resolver,
 } from '@nestjs/graphql';
 import { GRANTABLE_OPERATIONS } from '#capability';
 import { type Page, PageOf, SelectorType } from '#graphql-api';
+import { formatPrincipal } from '#names';
 import { Access, Caller } from '#service';
 import { type Session, signedIn } from '#service-api';
 import { NamespaceArgs } from '../namespace-args.js';
-import { PENDING_DCS } from '../settled.js';
+import { NamespaceRights } from '../namespace-rights.js';
+import { PENDING_DCS, WARNINGS } from '../settled.js';
 import { Grant } from './grant.entity.js';
+import { Grantees } from './grantees.js';
 import { GrantsService, type NewGrant } from './grants.service.js';
 import { MAX_SELECTOR_BYTES } from './inputs.js';
 
@@ -104,5 +109,32 @@ export class GrantsResolver {
     @Args('id', { type: () => ID, description: 'Its id.' }) id: string,
   ): Promise<ChangedGrant> {
     return this.service.delete(session, id);
+  }
+}
+
+@Resolver(() => ChangedGrant)
+export class GrantWarningsResolver {
+  constructor(
+    private readonly grantees: Grantees,
+    private readonly rights: NamespaceRights,
+  ) {}
+
+  @Query(() => [String], {
+    description: "The warnings that a grant or ban would get. For the namespace's owners and administrators.",
+  })
+  @Access(signedIn)
+  async principalWarnings(
+    @Caller() session: Session,
+    @Args('namespace', { description: 'The namespace, short or in full.' }) namespace: string,
+    @Args('principal', { description: 'Whom it would name.' }) principal: string,
+  ): Promise<string[]> {
+    await this.rights.authorize(session, 'manage', namespace);
+    return this.grantees.warnings(formatPrincipal(this.grantees.parse(principal)));
+  }
+
+  @ResolveField(() => [String], WARNINGS)
+  @Access(signedIn)
+  warnings(@Parent() { principal }: Grant): Promise<string[]> {
+    return this.grantees.warnings(principal);
   }
 }

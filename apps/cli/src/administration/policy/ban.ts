@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { newer } from '../../program/graphql/api.js';
 import { change, family, list } from '../../program/graphql/define.js';
 import { previewBan } from '../audit/previews.js';
 import { principalOf, withPending } from './policy.js';
@@ -24,7 +25,7 @@ export function banCommand(): Command {
         ],
         derive: async (given, api) => ({ principal: await principalOf(given, api) }),
         preview: previewBan,
-        mutation: `createBan(input: { principal: $principal, namespace: $namespace, reason: $reason }) { ${BAN} pendingDcs }`,
+        mutation: `createBan(input: { principal: $principal, namespace: $namespace, reason: $reason }) { ${BAN} pendingDcs ${newer('warnings')} }`,
         done: withPending('Banned {principal}. The ban is {id}.'),
       }),
       list({

@@ -1,11 +1,10 @@
 import { type Command, Option } from 'commander';
 import { GRANTABLE_OPERATIONS } from '#capability';
-import type { Api, Values } from '../../program/graphql/api.js';
+import { type Api, newer, type Values } from '../../program/graphql/api.js';
 import { change, family, list } from '../../program/graphql/define.js';
 import { textOf, time } from '../../program/graphql/layout.js';
-import { someOf } from '../../program/values.js';
+import { instant, someOf } from '../../program/values.js';
 import { previewNewGrant, previewRemoval } from '../audit/previews.js';
-import { instant } from '../../program/values.js';
 import { formatSelector, SELECTOR, selectorOf, selectorOptions } from '../selector-options.js';
 import { explainCommand } from './explain.js';
 import { actionGroupCommand, objectGroupCommand } from './grant-groups.js';
@@ -56,7 +55,7 @@ export function grantCommand(): Command {
         derive: termsOf,
         preview: previewNewGrant,
         mutation: `createGrant(input: { namespace: $namespace, principal: $principal, operations: $ops,
-          actionGroup: $actionGroup, objects: $objects, objectGroup: $objectGroup, until: $until }) { ${GRANT} pendingDcs }`,
+          actionGroup: $actionGroup, objects: $objects, objectGroup: $objectGroup, until: $until }) { ${GRANT} pendingDcs ${newer('warnings')} }`,
         done: withPending(`Granted ${WHAT} in {namespace} to {principal}. The grant is {id}.`),
       }),
       list({

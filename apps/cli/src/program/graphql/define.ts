@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { examples } from '../command.js';
 import { accountCommand, type AccountOptions, connect } from '../connect.js';
+import { printable } from '../terminal/format.js';
 import { note, printResult } from '../terminal/output.js';
 import { Api, type Paged, type Service, type Values } from './api.js';
 import { formatObject, formatTable, type Layout, textOf } from './layout.js';
@@ -69,13 +70,15 @@ interface Change extends Definition {
   preview?: (api: Api, given: Values) => Promise<Outcome>;
 }
 
-/** A command that runs one mutation. */
+/** A command that runs one mutation. The result's `warnings`, if it has any, go to stderr. */
 export function change({ mutation, done, more, preview, ...definition }: Change): Command {
   const offered = preview ? [new Option('--preview', 'change nothing, and show who would gain or lose')] : [];
   return define({ ...definition, options: [...(definition.options ?? []), ...offered] }, async (api, given) => {
     if (preview && given.preview) return preview(api, given);
     const result = await api.mutate<unknown>(typeof mutation === 'string' ? mutation : mutation(given), given);
     const json = typeof result === 'object' ? result : { result };
+    const { warnings }: Values = { ...json };
+    if (Array.isArray(warnings)) for (const warning of warnings) note(`Warning: ${printable(textOf(warning))}`);
     const template = typeof done === 'string' ? done : done({ ...given, ...json });
     const lines = template.split('\n').map((line) => fill(line, { ...given, ...json }));
     return { json, lines: [...lines, ...(more?.({ ...json }) ?? [])] };

@@ -6,6 +6,7 @@ import { ConfirmDialog, DataTable, FormDialog, PrincipalBadge, Section, Time, us
 import { enforced } from '../../resources/enforcement';
 import { usePrincipalInput } from '../../resources/principal-input';
 import { Preview, usePreview } from '../../resources/reports/preview';
+import { PrincipalWarnings } from './principal-warnings';
 
 const BANS = aas(`query NamespaceBans($namespace: String!, $search: String, $after: String) {
   bans(namespace: $namespace, search: $search, after: $after) {
@@ -29,6 +30,7 @@ function NewBanDialog({ namespace }: { namespace: string }): ReactNode {
       done={({ createBan }) => enforced('Banned.', createBan.pendingDcs)}
     >
       {principalInput}
+      <PrincipalWarnings namespace={namespace} principal={principal} />
       <TextInput
         name="reason"
         label="Reason"

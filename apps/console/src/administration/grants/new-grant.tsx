@@ -7,8 +7,9 @@ import { FormDialog } from '../../base/components';
 import { TimeInput } from '../../resources/filters';
 import { usePrincipalInput } from '../../resources/principal-input';
 import { Preview, usePreview } from '../../resources/reports/preview';
+import { PrincipalWarnings } from './principal-warnings';
 
-const CREATE = aas(`mutation NewGrant($input: CreateGrantInput!) { createGrant(input: $input) { id } }`);
+const CREATE = aas(`mutation NewGrant($input: CreateGrantInput!) { createGrant(input: $input) { warnings } }`);
 const GROUPS = aas(`query GrantableGroups($namespace: String!) {
   actionGroups(namespace: $namespace, first: 1000) { nodes { name } }
   objectGroups(namespace: $namespace, first: 1000) { nodes { name } }
@@ -59,9 +60,10 @@ export function NewGrantDialog({ namespace }: { namespace: string }): ReactNode 
       submit="Grant"
       disabled={!preview.shown}
       onSubmit={(field) => request(CREATE, { input: { namespace, ...terms, until: field('until') || undefined } })}
-      done="Granted."
+      done={({ createGrant }) => ['Granted.', ...createGrant.warnings].join(' ')}
     >
       {principalInput}
+      <PrincipalWarnings namespace={namespace} principal={principal} />
       {!actionGroup && (
         <Checkbox.Group label="Operations" value={operations} onChange={(chosen) => set({ operations: chosen })}>
           <Group gap="md" mt={4}>
