@@ -13,7 +13,7 @@ import { Repairs } from '../replication/repairs.js';
 import { Garbage } from '../storage/blobs/garbage.js';
 import { CatalogWriter } from '../storage/catalog/catalog-writer.js';
 import { LastAccess } from '../storage/catalog/last-access.js';
-import { namespaceLock, patiently } from '../storage/catalog/name-locks.js';
+import { afterWaitingWriters, namespaceLock, patiently } from '../storage/catalog/name-locks.js';
 import { isLocal } from '../storage/catalog/stored-object.js';
 import { DiskRoom } from '../storage/room/disk-room.js';
 import { QuotaRoom } from '../storage/room/quota-room.js';
@@ -124,7 +124,7 @@ export class Changes {
     const slots = this.turns.get(namespace) ?? new Slots(1, 'change a folder');
     this.turns.set(namespace, slots);
     try {
-      return await slots.run(asker, work);
+      return await slots.run(asker, () => afterWaitingWriters(namespace).then(work));
     } finally {
       if (slots.isIdle && this.turns.get(namespace) === slots) this.turns.delete(namespace);
     }

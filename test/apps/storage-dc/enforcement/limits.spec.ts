@@ -8,7 +8,9 @@ import { Client, statObject } from '#client';
 import { Asker } from '../../../../apps/storage-dc/src/enforcement/fairness/asker.js';
 import { Computations } from '../../../../apps/storage-dc/src/enforcement/fairness/computations.js';
 import { Rests } from '../../../../apps/storage-dc/src/enforcement/fairness/rests.js';
+import { Slots } from '../../../../apps/storage-dc/src/enforcement/fairness/slots.js';
 import { BytePace } from '../../../../apps/storage-dc/src/enforcement/limits/byte-pace.js';
+import { Change } from '../../../../apps/storage-dc/src/objects/change.js';
 import { Contents } from '../../../../apps/storage-dc/src/replication/contents.js';
 import { cleanUp, Person } from '../../../harness/command.js';
 import { davRequest, s3Request, textsOf } from '../../../harness/doors.js';
@@ -230,6 +232,27 @@ describe('with no limit set,', () => {
       query = json.cursor === null ? undefined : `&cursor=${json.cursor}`;
     }
     expect(pages).toEqual([['slow/1'], ['slow/2'], [], ['slow/b3']]);
+  });
+
+  test('a writer that waited for one folder goes before the next folder', async () => {
+    for (const name of ['one/a', 'two/a']) await put(name, 'a');
+    const order = [];
+    const { hold } = Change.prototype;
+    const [queued, tried] = [jest.spyOn(Slots.prototype, 'run'), jest.fn()];
+    const drop = (name) => davRequest(url(name), admin, 'DELETE');
+    let others;
+    jest.spyOn(Change.prototype, 'hold').mockImplementation(async function (name) {
+      if (name === 'one/' && !others) {
+        others = Promise.all([drop('two/'), put('between', '')]);
+        await eventually(() => expect([queued.mock.calls.length, tried.mock.calls.length > 3]).toEqual([2, true]));
+      }
+      const held = await hold.call(this, name).finally(() => name === 'between' && tried());
+      order.push(name);
+      return held;
+    });
+    await drop('one/');
+    await others;
+    expect([...new Set(order)]).toEqual(['one/', 'one/a', 'between', 'two/', 'two/a']);
   });
 
   test('many who want one digest have it computed once', async () => {
