@@ -128,6 +128,23 @@ describe('admission', () => {
     expect(refusal(() => open(credential, more))).toMatch(verdict);
   });
 
+  test.each(['namespaceFloor', 'subjectFloor', 'objectFloor'])(
+    'ends with a %s above the tag, and not before',
+    (kind) => {
+      const under = (floor) =>
+        refusal(() => open(root(), { revocations: { ...calm, [kind]: () => floor } }).authorize('read', file()));
+      expect([under(5), under(6)]).toEqual(['none', expect.stringMatching(/^revoked/)]);
+    },
+  );
+
+  test('asks for an identity that only a later link names', () => {
+    expect(refusal(() => open(c.delegate(root(), { identity: me })))).toMatch(/^identity_required/);
+  });
+
+  test('by bare rules has no chain and no floor', () => {
+    expect(c.accessByRules(ns, all, now).authorize('read', file()).chain).toBeUndefined();
+  });
+
   test('takes a proof of the key itself for any method', () => {
     const credential = root({ methods: ['msgh'] });
     const chain = new c.ChainVerifier(calm).verify(
@@ -212,6 +229,7 @@ describe('access to objects', () => {
       open(c.delegate(root({ rules: guard(under) }))).authorizeMetadata(file(), file('a/b', { metadata: { k: 'v' } }));
     expect(refusal(relabel('a'))).toMatch(/^out_of_scope: The change would move "a\/b"/);
     expect(refusal(relabel('c'))).toBe('none');
+    expect(refusal(() => open(root({ rules: guard('a') })).authorizeMetadata(file(), file()))).toBe('none');
   });
 
   test('tells that one is missing only to those whom its attributes would not matter to', () => {
