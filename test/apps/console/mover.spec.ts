@@ -187,4 +187,35 @@ describeWithBrowser('moving files in the console of a domain that has only a UAS
     await submit(page, 'Revoke');
     expect(await attempt(url('reports/report-2008.txt'), held)).toBe('revoked');
   });
+
+  test('an owner tightens the sharing rules, and a member can still move files but make no link', async () => {
+    await south.addNamespace('strict');
+    await south.grant('strict', 'user:member@north.example', ['read', 'list', 'create']);
+    const body = { method: 'PUT', body: LARGE };
+    await attempt(south.dataUrl('strict', 'large.bin'), await south.credential('admin', south, 'strict'), body);
+    const owners = await signIn(south, 'admin', 'namespaces');
+    await rowOf(owners, 'Namespaces', 'strict').getByRole('link').click();
+
+    for (const [rule, choice, refusal] of [
+      ['Who may delegate and share', 'Only owners', 'do not let others pass their rights on'],
+      ['A credential works for', 'Only who got it', 'allow no share links'],
+    ]) {
+      await owners.getByRole('button', { name: 'Set the sharing' }).click();
+      await owners.getByRole('dialog').getByLabel(rule).selectOption(choice);
+      await inspect(owners, 'namespace-sharing');
+      await submit(owners, 'Save');
+      await owners.getByRole('main').getByText(choice).waitFor();
+
+      page = await signIn(north, 'member', 'files?namespace=strict@south.example');
+      const [large] = await Promise.all([page.waitForEvent('download'), press('Download large.bin')]);
+      expect((await readFile(await large.path())).equals(LARGE)).toBe(true);
+      await upload(`${choice}.html`, 'text');
+      await rowOf(page, 'Files', `${choice}.html`).waitFor();
+      await press('Share large.bin');
+      await press('Make the link');
+      expect(await page.getByRole('dialog').getByRole('alert').innerText()).toContain(refusal);
+      await page.close();
+    }
+    await inspect(owners, 'namespace-strict');
+  });
 });
