@@ -2,7 +2,7 @@ import { arrangeLinks, type CoverageFields, coverageOfAll, type TreeLink } from 
 import { OPERATIONS } from '#client';
 import { newer, type Values } from '../../program/graphql/api.js';
 import { textOf, time, words } from '../../program/graphql/layout.js';
-import { SELECTOR } from '../selector-options.js';
+import { formatSelector, SELECTOR } from '../selector-options.js';
 
 export const GAPS = 'complete gaps { kind name reason }';
 export const COVERAGE = `operations partialOperations ${newer('keptOperations partialKeptOperations head')}`;
@@ -49,6 +49,10 @@ export function banLines({ bans }: Values): string[] {
 
 type Link = Values & TreeLink & CoverageFields;
 
+function scopeOf({ rules }: Link): string {
+  return [...new Set(rowsOf(rules).map(({ objects }) => formatSelector(objects as Values)))].join('; ');
+}
+
 function nameOf(link: Link): string {
   const kind = `${words('kind')(link)}${link.couldBeDelegated ? '*' : ''}`;
   const recipients = ((link.recipients ?? [link.identity ?? []].flat()) as string[]).join(' and ');
@@ -70,7 +74,7 @@ export function treeLines(given: readonly Values[], { all, withNamespace }: Valu
   const lines = [...trees, ...unfolded].flatMap(({ link, level }) => {
     const indent = '    '.repeat(level);
     return [
-      `${indent}${nameOf(link)}: ${describeCoverage(link)}${place(link)}`,
+      `${indent}${nameOf(link)}: ${describeCoverage(link)}${place(link)}${withNamespace ? `, on ${scopeOf(link)}` : ''}`,
       `${indent}  until ${time('expiresAt')(link)}, handle ${link.handle}`,
     ];
   });
