@@ -226,6 +226,7 @@ describe('sharing rules', () => {
     expect([await attempt(plain.url(), links[0]), await attempt(own.url(), links[1])]).toEqual(['revoked', 200]);
     const reset = await admin.ok(['namespace', 'sharing', own.name, '--reset', '--link-life', '36h']);
     expect(reset).toMatch(/Links:? +named \(default\)\nLink life:? +36h\n.*are revoked: 1\./s);
+    expect(await admin.ok(['who-can', `hansa://south.example/${own.name}`])).toContain('make links for named people');
     await manage('setDefaultSharing(input: { links: null }) { revoked }');
     expect(await attempt(plain.url(), await shareLink(south, plain.owner))).toBe(200);
   });

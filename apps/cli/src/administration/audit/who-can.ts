@@ -32,7 +32,7 @@ import {
 
 const BANS = 'bans { principal namespace reason }';
 const REPORT = `accessReport(namespace: $namespace, path: $path, at: $at) {
-  namespace path kind exists at ${newer(`deletedAt exposures { ${EXPOSURE} }`)} ${GAPS} ${BANS} links { ${LINK} } people { user ${COVERAGE} through }
+  namespace path kind exists at ${newer(`deletedAt passingOn exposures { ${EXPOSURE} }`)} ${GAPS} ${BANS} links { ${LINK} } people { user ${COVERAGE} through }
   principals { principal ${COVERAGE} rules { grant ${COVERAGE} ${OBJECTS} until } domains { domain status count people { user groups } } } }`;
 const REACH = `reachReport(principal: $principal, namespace: $namespace) {
   principal ${GAPS} ${BANS} links { ${LINK} } rules { namespace grant operations ${newer('keptOperations')} ${OBJECTS} until path confirmed } }`;
@@ -96,6 +96,7 @@ function reportLines(json: Answer & AccessReportFields, given: Values): string[]
   return [
     `${subject}${json.exists === false ? ' (there is no such object)' : ''}`,
     ...exposureLines(json),
+    ...(typeof json.passingOn === 'string' ? [json.passingOn] : []),
     ...section('By policy:', rowsOf(json.principals).flatMap(principalLines)),
     ...banLines(json),
     ...section('By capability:', tree.length > 0 ? tree : ['No live credential covers it.']),

@@ -55,7 +55,7 @@ export function DcsTable({ editable }: { editable: boolean }): ReactNode {
         },
         {
           header: 'Last heard from',
-          width: 170,
+          width: 200,
           cell: ({ processes }) => (
             <Time
               value={processes

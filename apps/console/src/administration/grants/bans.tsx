@@ -81,7 +81,7 @@ export function BanList({ namespace, changeable }: { namespace: string; changeab
           { header: 'Who', width: 290, cell: ({ principal }) => <PrincipalBadge principal={principal} /> },
           { header: 'Reason', cell: ({ reason }) => <bdi>{reason}</bdi> },
           { header: 'By', width: 210, cell: ({ createdBy }) => <PrincipalBadge principal={createdBy} /> },
-          { header: 'Since', width: 170, cell: ({ createdAt }) => <Time value={createdAt} /> },
+          { header: 'Since', width: 200, cell: ({ createdAt }) => <Time value={createdAt} /> },
           changeable && {
             width: 90,
             cell: ({ id, principal }) => (

@@ -61,7 +61,7 @@ export default function GroupsPage(): ReactNode {
         columns={[
           { header: 'Name', width: 260, cell: ({ name }) => <EntryLink list="/groups" name={name} /> },
           { header: 'Description', cell: ({ description }) => <Clamped>{description}</Clamped> },
-          { header: 'Created', width: 170, cell: ({ createdAt }) => <Time value={createdAt} /> },
+          { header: 'Created', width: 200, cell: ({ createdAt }) => <Time value={createdAt} /> },
           { header: 'Members', width: 100, align: 'right', cell: ({ members }) => formatCount(members.totalCount) },
         ]}
       />

@@ -134,7 +134,7 @@ export default function NamespacePage(): ReactNode {
                   { header: 'Conflicts', width: 85, align: 'right', cell: ({ conflicts }) => counted(conflicts) },
                   {
                     header: 'Reported',
-                    width: 170,
+                    width: 200,
                     align: 'right',
                     cell: ({ reportedAt }) => <Time value={reportedAt} />,
                   },

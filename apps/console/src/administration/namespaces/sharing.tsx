@@ -45,7 +45,8 @@ const describe = (sharing: Sharing, rule: RuleName): string =>
   RULES[rule].values[String(sharing[rule])] ?? `${String(sharing[rule])} seconds`;
 
 export function SharingFacts({ sharing }: { sharing: Sharing }): ReactNode {
-  return <Facts facts={Object.fromEntries(NAMES.map((rule) => [RULES[rule].label, describe(sharing, rule)]))} />;
+  const inForce: Sharing = sharing.confined ? { ...sharing, links: 'NONE' } : sharing;
+  return <Facts facts={Object.fromEntries(NAMES.map((rule) => [RULES[rule].label, describe(inForce, rule)]))} />;
 }
 
 function RuleSelect({ sharing, rule }: { sharing: Sharing; rule: RuleName }): ReactNode {

@@ -17,7 +17,7 @@ export function RecentChanges(): ReactNode {
         maxHeight="19.2rem"
         empty={{ title: 'Nothing has been changed yet' }}
         columns={[
-          { header: 'When', width: 170, cell: ({ at }) => <Time value={at} /> },
+          { header: 'When', width: 200, cell: ({ at }) => <Time value={at} /> },
           { header: 'Who', cell: ({ actor }) => <PrincipalBadge principal={actor} /> },
           { header: 'Action', cell: ({ action }) => <Code>{action}</Code> },
           { header: 'Target', cell: ({ target }) => <PrincipalBadge principal={target} /> },

@@ -72,7 +72,7 @@ export default function PeersPage(): ReactNode {
               ),
             },
             { header: 'Told of our members', width: 200, cell: ({ name }) => <DisclosureSelect domain={name} /> },
-            { header: 'Paired', width: 165, cell: ({ pairedAt }) => <Time value={pairedAt} /> },
+            { header: 'Paired', width: 200, cell: ({ pairedAt }) => <Time value={pairedAt} /> },
             administers && {
               width: 90,
               cell: ({ name }) => (

@@ -42,8 +42,8 @@ export function SessionsTable({ user, editable }: { user?: string; editable: boo
         { header: 'Program', cell: ({ userAgent }) => <Program userAgent={userAgent} /> },
         { header: 'Signed in by', width: 140, cell: ({ method }) => METHODS.get(method) ?? method },
         { header: 'From', width: 130, cell: ({ address }) => address ?? '—' },
-        { header: 'Began', width: 165, cell: ({ createdAt }) => <Time value={createdAt} /> },
-        { header: 'Ends', width: 165, cell: ({ expiresAt }) => <Time value={expiresAt} /> },
+        { header: 'Began', width: 200, cell: ({ createdAt }) => <Time value={createdAt} /> },
+        { header: 'Ends', width: 200, cell: ({ expiresAt }) => <Time value={expiresAt} /> },
         {
           width: 140,
           cell: ({ id, current, createdAt }) =>

@@ -38,6 +38,11 @@ export function ExposureNotice({ report, past }: { report: Report; past: boolean
           )}
         </Stack>
       )}
+      {report.passingOn && (
+        <Text size="sm" mt={4}>
+          {report.passingOn}
+        </Text>
+      )}
     </Alert>
   );
 }

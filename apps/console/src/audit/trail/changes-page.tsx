@@ -94,7 +94,7 @@ export default function ChangesPage(): ReactNode {
           />
         }
         columns={[
-          { header: 'Time', width: 170, cell: ({ at }) => <Time value={at} /> },
+          { header: 'Time', width: 200, cell: ({ at }) => <Time value={at} /> },
           { header: 'Who', width: 240, cell: ({ actor }) => <PrincipalBadge principal={actor} /> },
           {
             header: 'Did',

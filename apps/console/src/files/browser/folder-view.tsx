@@ -165,7 +165,7 @@ export function FolderView({
           columns={[
             { header: 'Name', cell: (entry) => <EntryName namespace={namespace} entry={entry} /> },
             { header: 'Size', width: 110, align: 'right', cell: ({ file }) => file && formatBytes(file.size) },
-            { header: 'Modified', width: 180, cell: ({ file }) => file && <Time value={file.modifiedAt * 1000} /> },
+            { header: 'Modified', width: 200, cell: ({ file }) => file && <Time value={file.modifiedAt * 1000} /> },
             {
               width: 160,
               cell: ({ name, file }) => (

@@ -97,8 +97,8 @@ export function ShareLinks({ domain }: { domain: string | undefined }): ReactNod
             </Group>
           ),
         },
-        { header: 'Made', width: 170, cell: ({ createdAt }) => <Time value={createdAt * 1000} /> },
-        { header: 'Until', width: 170, cell: ({ expiresAt }) => <Time value={expiresAt * 1000} /> },
+        { header: 'Made', width: 200, cell: ({ createdAt }) => <Time value={createdAt * 1000} /> },
+        { header: 'Until', width: 200, cell: ({ expiresAt }) => <Time value={expiresAt * 1000} /> },
         domain !== undefined && {
           width: 100,
           cell: (link) => (

@@ -133,7 +133,7 @@ export function KeptTable({ namespace, question }: { namespace: string; question
       }}
       columns={[
         isTrash && { header: 'Name', cell: (kept) => <ObjectName name={shortName(kept)} /> },
-        { header: isTrash ? 'Deleted' : 'Ended', width: 170, cell: ({ endedAt }) => <Time value={endedAt * 1000} /> },
+        { header: isTrash ? 'Deleted' : 'Ended', width: 200, cell: ({ endedAt }) => <Time value={endedAt * 1000} /> },
         !isTrash && { header: 'How', width: 110, cell: ({ ended }) => ended },
         { header: 'By', cell: ({ endedBy }) => endedBy && <PrincipalBadge principal={endedBy} /> },
         { header: 'Size', width: 90, align: 'right', cell: (kept) => !isFolder(kept.name) && formatBytes(kept.size) },

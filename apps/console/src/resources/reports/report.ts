@@ -7,7 +7,7 @@ export const REPORT = manager(`query AccessReportPage($namespace: String!, $path
   accessReport(namespace: $namespace, path: $path, at: $at) {
     namespace path kind exists at complete
     gaps { ...GapParts }
-    exposures { ...ExposureParts }
+    passingOn exposures { ...ExposureParts }
     bans { ...BanParts }
     links { ...LinkParts }
     people { user operations partialOperations keptOperations partialKeptOperations head through }

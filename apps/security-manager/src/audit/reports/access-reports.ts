@@ -29,6 +29,7 @@ import { credentialsNear, credentialsOf } from './live-credentials.js';
 import { isShutOut, receivedLinks } from './received-links.js';
 import { AccessReport, ReachReport, ReachedRule } from './report.types.js';
 import { Remainder, dateOf, resourceAt, type Resource } from './resource.js';
+import { describeSharing, sharingRulesOf } from '../../ledger/sharing/sharing-rules.js';
 
 const FACTS_MS = 3000;
 
@@ -84,6 +85,7 @@ export class AccessReports {
         ...deleted,
         at,
         exists: null,
+        passingOn: null,
         exposures: [],
         principals: [],
         people: [],
@@ -110,6 +112,7 @@ export class AccessReports {
       people,
       at,
       deletedAt: null,
+      passingOn: time ? null : describeSharing(await sharingRulesOf(this.database, namespace)),
       exists: resource.facts === undefined ? null : resource.facts !== null,
       bans: policy.bans,
       links,

@@ -174,6 +174,11 @@ export class AccessReport extends Answer {
     description: 'Since when the namespace was deleted at that moment, so that nobody had access.',
   })
   deletedAt!: Date | null;
+  @Field(() => String, {
+    nullable: true,
+    description: 'How far the sharing rules let holders pass their access on, in words. Null in a report on the past.',
+  })
+  passingOn!: string | null;
   @Field(() => [Exposure], {
     description: 'What makes it public, openly linked or shared outside the domain, in that order.',
   })

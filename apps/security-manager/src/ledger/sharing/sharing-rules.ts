@@ -30,3 +30,13 @@ export async function sharingRulesOf(sql: Sql, namespace: string): Promise<Shari
 export function restricts(rules: SharingRules): boolean {
   return JSON.stringify(rules) !== JSON.stringify(UNRESTRICTED);
 }
+
+export function describeSharing({ links, delegation, confined }: SharingRules): string {
+  if (confined) return 'Each credential works only for the person who got it, and there are no links.';
+  const linking = {
+    anyone: 'and make links for anyone',
+    named: 'and make links for named people',
+    none: 'but make no links',
+  };
+  return `${delegation ? 'Every holder' : 'Only owners'} may delegate, ${linking[links]}.`;
+}
