@@ -76,7 +76,8 @@ function faultOf({ status, headers, bytes }) {
   if (status >= 500 && status !== 501) return `${status} ${text.slice(0, 200)}`;
   if (headers.odd !== undefined) return 'a header was injected';
   if (!isUtf8(bytes)) return 'not UTF-8';
-  if (type.includes('html') && (text.includes(MARKUP) || /[\0-\x08\x0e-\x1f]/.test(text))) return 'unescaped HTML';
+  if (type.includes('html') && (text.includes(MARKUP) || /(?![\t\n\r\x7f-\x9f])\p{Cc}/u.test(text)))
+    return 'unescaped HTML';
   try {
     if (text !== '' && type.includes('xml')) new SaxesParser({ xmlns: true }).write(text).close();
     if (text !== '' && type.includes('json')) JSON.parse(text);
