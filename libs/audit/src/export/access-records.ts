@@ -39,7 +39,7 @@ export function describeChain({ chain }: ChainedRecord): string {
 }
 
 /** Who sent a request, as far as that is proved. A link's maker is not taken for its user. */
-export function actorOf({ identity, actedAs, madeBy }: ChainedRecord): string | null {
+function actorOf({ identity, actedAs, madeBy }: ChainedRecord): string | null {
   return identity ?? (actedAs === 'HOLDER' ? madeBy : null) ?? null;
 }
 

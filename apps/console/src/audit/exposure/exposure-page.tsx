@@ -139,9 +139,9 @@ export default function ExposurePage(): ReactNode {
         rowKey={({ id }) => id}
         empty={{ icon: IconLock, title: gaps.length > 0 ? 'As far as is known, nothing matches' : 'Nothing matches' }}
         columns={[
-          { header: 'Who', width: 285, cell: (row) => <Who exposure={row} /> },
+          { header: 'Who', width: 275, cell: (row) => <Who exposure={row} /> },
           { header: 'May', cell: (row) => <What exposure={row} /> },
-          { header: 'Origin', width: 170, cell: (row) => <Origin exposure={row} /> },
+          { header: 'Origin', width: 180, cell: (row) => <Origin exposure={row} /> },
           { header: 'Until', width: 128, cell: ({ until }) => (until ? <Time value={until} /> : 'No end') },
           { header: 'Last used', width: 128, cell: (row) => lastUse(row, days) },
           { width: 90, cell: (row) => <EndButton exposure={row} /> },

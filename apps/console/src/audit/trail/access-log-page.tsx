@@ -174,7 +174,7 @@ export default function AccessLogPage(): ReactNode {
               </>
             ),
           },
-          { header: 'Outcome', width: 135, cell: (record) => <Outcome {...record} /> },
+          { header: 'Outcome', width: 142, cell: (record) => <Outcome {...record} /> },
           { header: 'Size', width: 90, align: 'right', cell: ({ bytes }) => bytes > 0 && formatBytes(bytes) },
           {
             width: 90,
