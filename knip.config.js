@@ -3,12 +3,13 @@ export default {
     'apps/cli/src/{main,nest-start/*}.ts',
     'apps/{console,graphiql}/src/main.{tsx,js}',
     'apps/*/*.mjs',
+    'stryker.config.mjs',
     'bench/{main,rig/bare-fastify,suites/*}.mjs',
     '{scripts,deploy/compose,examples}/*.mjs',
     '**/*.{spec,ceph}.ts',
     // Tests run these as processes, or load them into one.
     'test/**/{parent,refuse-server-modules,nesting-service,read-on-file-system,describe}.mjs',
-    'test/**/{skewed-clock,staged,like-windows}.cjs',
+    'test/**/{skewed-clock,staged,like-windows,odd-disk,preload}.cjs',
   ],
   ignore: ['test/system/releases/[0-9]*/**'],
   // A lib's index is an entry point, but only the package's own export has users outside the project.

@@ -13,14 +13,7 @@
  * An enforcement point goes `readProof` → `ChainVerifier.verify` → `admit` → `Access.authorize`. Each step takes a
  * value that only the one before can make.
  */
-export {
-  type Access,
-  accessByLinks,
-  accessByRules,
-  type Authorized,
-  type Intent,
-  type KeptFacts,
-} from './decision/access.js';
+export { type Access, accessByLinks, accessByRules, type Authorized, type Intent } from './decision/access.js';
 export { admit, type Revocations } from './decision/admit.js';
 export { ChainVerifier, type NamespaceKey, type VerifiedChain } from './decision/verifier.js';
 export { parseChain } from './format/chain.js';

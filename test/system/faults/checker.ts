@@ -158,7 +158,7 @@ function* replacedTwice({ committed }: Evidence): Iterable<Violation> {
   }
 }
 
-export function* disagreements({ replicas }: Pick<Evidence, 'replicas'>): Iterable<Violation> {
+function* disagreements({ replicas }: Pick<Evidence, 'replicas'>): Iterable<Violation> {
   const holders = new Map<string, string[]>();
   for (const [dc, held] of Object.entries(replicas)) {
     for (const version of held) {

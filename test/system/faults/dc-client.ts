@@ -25,7 +25,7 @@ export interface Call extends Pick<Dispatcher.RequestOptions, 'method' | 'body'>
 export const markHeader = (door: Door): string => `${door === 'S3' ? 'x-amz' : 'hansa'}-meta-mark`;
 export const versionQuery = (etag: string): string => `version=${etag.slice(1, -1)}`;
 export const pathOf = (name: string): string => `/data/${DOMAIN}/${name}`;
-export const namespaceOf = (name: string): string => name.split('/')[0];
+const namespaceOf = (name: string): string => name.split('/')[0];
 
 function signForS3({ credential }: Access, url: URL, { method, headers }: Call): Record<string, string> {
   const { accessKeyId, secretAccessKey, sessionToken } = s3Keys(credential);

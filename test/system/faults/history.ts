@@ -69,7 +69,7 @@ export interface TrashLook {
 }
 
 /** A DC lost its database. All that it knew before `since` was at the others too. */
-export interface Loss {
+interface Loss {
   dc: string;
   since: number;
 }

@@ -10,7 +10,7 @@ import type { VerifiedChain } from './verifier.js';
 export type Intent = Operation | 'head';
 
 /** A version that was deleted or overwritten, with the attributes that it had then. */
-export interface KeptFacts extends ObjectFacts {
+interface KeptFacts extends ObjectFacts {
   /** The user who ended it. */
   endedBy: string;
 }

@@ -1,5 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, getObject, listObjects, putObject, removeObject, signIn, updateMetadata } from '#client';
+import {
+  Client,
+  getObject,
+  getVersion,
+  listObjects,
+  listVersions,
+  putObject,
+  removeObject,
+  signIn,
+  updateMetadata,
+} from '#client';
 import { cleanUp, Person } from '../../../harness/command.js';
 import { davRequest } from '../../../harness/doors.js';
 import { startDomain } from '../../../harness/index.js';
@@ -121,4 +131,11 @@ test("an owner lists and aborts another's upload, and breaks another's lock, and
   expect((await owner.run(['upload', 'abort', `${STORE}/left`, uploadId])).stdout).toMatch(/^Aborted/);
   expect((await owner.run(['unlock', `${STORE}/left`])).stdout).toMatch(/left\/over +user:writer/);
   expect(await south.sql('dc1', 'SELECT FROM uploads UNION ALL SELECT FROM locks')).toEqual([]);
+});
+
+test('the library reads an earlier version', async () => {
+  for (const text of ['first', 'second']) await put('drafted', text);
+  const { value: earlier } = await listVersions(client, `${STORE}/drafted`).next();
+  const { body } = await getVersion(client, `${STORE}/drafted`, earlier.version);
+  expect(Buffer.concat(await body.toArray()).toString()).toBe('first');
 });

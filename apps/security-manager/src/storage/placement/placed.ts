@@ -38,7 +38,7 @@ const isHeardFrom = (replica: Placed): boolean => replica.isFresh && replica.rep
 
 /** Release 1 keeps no trash, and acknowledges a write that it alone has. */
 export const runsEarlierRelease = ({ report }: Placed): boolean => report !== null && report.hasStore === undefined;
-export const runsThisRelease = ({ report }: Placed): boolean => report?.hasStore !== undefined;
+const runsThisRelease = ({ report }: Placed): boolean => report?.hasStore !== undefined;
 
 /** By what each last reported of any namespace. */
 export async function dcsOfEarlierRelease(sql: Sql, dcs: readonly string[]): Promise<string[]> {
