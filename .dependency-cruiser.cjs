@@ -41,7 +41,8 @@ const LAYERS = {
 };
 
 const SPEC = '\\.spec\\.ts$';
-const FOR_BROWSERS = '^libs/(audit/src/export/|capability/src/(browser/|format/vocabulary)|client/src/settings)';
+const FOR_BROWSERS =
+  '^libs/(audit/src/export/|capability/src/(browser/|format/(sharing|vocabulary))|client/src/settings)';
 const STARTS_SERVICES = '^apps/cli/src/operating/';
 const packages = (...names) => `(^|/)node_modules/(${names.join('|')})/`;
 /** These are `devDependencies` that the build bundles into the command. */

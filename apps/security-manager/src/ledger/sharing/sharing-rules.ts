@@ -15,16 +15,24 @@ export const DOMAIN_DEFAULTS = '';
 
 export type StatedRules = { [Rule in keyof SharingRules]: SharingRules[Rule] | null };
 
-export const STATED_COLUMNS = `links, link_seconds AS "linkSeconds", credential_seconds AS "credentialSeconds", delegation, confined`;
-
-/** The rules in force: the namespace's own, then the domain's defaults. Whoever acts on them holds `lockLedger`. */
-export async function sharingRulesOf(sql: Sql, namespace: string): Promise<SharingRules> {
-  const stated = await sql.rows<StatedRules>(
-    `SELECT ${STATED_COLUMNS} FROM sharing_rules WHERE namespace IN ($1, $2) ORDER BY namespace`,
-    [DOMAIN_DEFAULTS, namespace],
+/** What was said of these namespaces, and of the domain. */
+export async function readStated(sql: Sql, namespaces: readonly string[]): Promise<Map<string, Partial<SharingRules>>> {
+  const rows = await sql.rows<{ namespace: string; rules: Partial<SharingRules> }>(
+    `SELECT namespace, json_strip_nulls(json_build_object('links', links, 'linkSeconds', link_seconds,
+       'credentialSeconds', credential_seconds, 'delegation', delegation, 'confined', confined)) AS rules
+     FROM sharing_rules WHERE namespace = ANY ($1)`,
+    [[DOMAIN_DEFAULTS, ...namespaces]],
   );
-  const said = stated.flatMap((rules) => Object.entries(rules)).filter(([, value]) => value !== null);
-  return { ...UNRESTRICTED, ...Object.fromEntries(said) };
+  return new Map(rows.map(({ namespace, rules }) => [namespace, rules]));
+}
+
+export function inForce(stated: ReadonlyMap<string, Partial<SharingRules>>, namespace: string): SharingRules {
+  return { ...UNRESTRICTED, ...stated.get(DOMAIN_DEFAULTS), ...stated.get(namespace) };
+}
+
+/** Whoever acts on them holds `lockLedger`. */
+export async function sharingRulesOf(sql: Sql, namespace: string): Promise<SharingRules> {
+  return inForce(await readStated(sql, [namespace]), namespace);
 }
 
 export function restricts(rules: SharingRules): boolean {

@@ -1,4 +1,5 @@
-import { Args, Mutation, Parent, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { Args, Context, Mutation, Parent, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { batched, type RequestContext } from '#graphql-api';
 import { Access, Caller } from '#service';
 import { administrator, type Session, signedIn } from '#service-api';
 import { DOMAIN_DEFAULTS } from '../../ledger/sharing/sharing-rules.js';
@@ -10,18 +11,20 @@ const CHANGES = { type: () => SharingInput, description: 'What to change.' };
 
 @Resolver(() => Namespace)
 export class SharingResolver {
+  private readonly sharingOf = batched(async (names: readonly string[]) => names.map(await this.service.views(names)));
+
   constructor(private readonly service: SharingService) {}
 
   @ResolveField(() => Sharing, { description: 'The sharing rules that are in force in it.' })
   @Access(signedIn)
-  sharing(@Parent() { name }: Namespace): Promise<Sharing> {
-    return this.service.view(name);
+  sharing(@Parent() { name }: Namespace, @Context() context: RequestContext): Promise<Sharing> {
+    return this.sharingOf(context, name);
   }
 
   @Query(() => Sharing, { description: 'The sharing rules of every namespace that does not have its own.' })
   @Access(signedIn)
   defaultSharing(): Promise<Sharing> {
-    return this.service.view();
+    return this.service.view(DOMAIN_DEFAULTS);
   }
 
   @Mutation(() => SharingChange, {

@@ -2,19 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { recordChange } from '#audit/journal';
 import { LINK_AUDIENCES, type SharingRules } from '#capability';
-import { Database, type Sql, type Transaction } from '#database';
+import { Database, type Transaction } from '#database';
 import { validate } from '#problem';
 import { ServiceSettings } from '#service';
 import type { Session } from '#service-api';
 import { lockLedger } from '../../ledger/due.js';
 import { LONGEST_CREDENTIAL_SECONDS } from '../../ledger/revoker.js';
 import { Compliance } from '../../ledger/sharing/compliance.js';
-import {
-  DOMAIN_DEFAULTS,
-  sharingRulesOf,
-  STATED_COLUMNS,
-  type StatedRules,
-} from '../../ledger/sharing/sharing-rules.js';
+import { DOMAIN_DEFAULTS, inForce, readStated, type StatedRules } from '../../ledger/sharing/sharing-rules.js';
 import { DcProcesses } from '../../storage/dcs/dc-processes.js';
 import { NamespacesService } from '../namespaces.service.js';
 
@@ -38,10 +33,6 @@ export interface SharingChange {
   pendingDcs: string[];
 }
 
-function statedIn(sql: Sql, namespace: string): Promise<StatedRules | undefined> {
-  return sql.row(`SELECT ${STATED_COLUMNS} FROM sharing_rules WHERE namespace = $1`, [namespace]);
-}
-
 @Injectable()
 export class SharingService {
   constructor(
@@ -52,9 +43,14 @@ export class SharingService {
     private readonly settings: ServiceSettings,
   ) {}
 
-  async view(namespace: string = DOMAIN_DEFAULTS): Promise<SharingView> {
-    const own = Object.entries((await statedIn(this.database, namespace)) ?? {}).filter(([, value]) => value !== null);
-    return { ...(await sharingRulesOf(this.database, namespace)), stated: own.map(([rule]) => rule) };
+  /** Reads them at once, and gives a way to look at each. */
+  async views(namespaces: readonly string[]): Promise<(namespace: string) => SharingView> {
+    const stated = await readStated(this.database, namespaces);
+    return (namespace) => ({ ...inForce(stated, namespace), stated: Object.keys(stated.get(namespace) ?? {}) });
+  }
+
+  async view(namespace: string): Promise<SharingView> {
+    return (await this.views([namespace]))(namespace);
   }
 
   async setOfNamespace(session: Session, text: string, changes: Partial<StatedRules>): Promise<SharingChange> {
@@ -69,7 +65,7 @@ export class SharingService {
     const isDefault = namespace === DOMAIN_DEFAULTS;
     const revoked = await this.database.transaction(async (tx) => {
       await lockLedger(tx, 'exclusive');
-      await this.store(tx, namespace, { ...(await statedIn(tx, namespace)), ...changes });
+      await this.store(tx, namespace, { ...(await readStated(tx, [namespace])).get(namespace), ...changes });
       const [action, target] = isDefault
         ? ['domain.setSharing', this.settings.domain]
         : ['namespace.setSharing', namespace];
