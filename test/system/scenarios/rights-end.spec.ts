@@ -1,7 +1,7 @@
 import { runInThisContext } from 'node:vm';
 import { jest } from '@jest/globals';
 import { delegate, inspect } from '#capability';
-import { Client, createShareLink, signIn } from '#client';
+import { Client, createShareLink, exportCredential, signIn } from '#client';
 import { Person, cleanUp } from '../../harness/command.js';
 import { attempt, eventually, http, identityTicket, shareLink, startFederation } from '../../harness/index.js';
 
@@ -202,6 +202,26 @@ describe('sharing rules', () => {
     expect(inspect((await mint({ delegable: true })).chain).delegable).toBe(false);
     await manage(`setNamespaceOwners(namespace: "${name}", owners: ["admin"]) { name }`);
     expect(await works()).toEqual(['revoked', 200, 200, 'revoked']);
+  });
+
+  it('let only owners store a final credential as a WebDAV password, once delegation is off', async () => {
+    const { name, url, mint, share } = await namespace();
+    const client = await clientOf(north, 'member');
+    const stored = async (credential) => {
+      const file = { ...credential, securityManager: south.urls.securityManager };
+      return { secret: (await exportCredential(client, file, 'webdav')).values.password };
+    };
+    try {
+      const before = await stored(await mint({ delegable: false }));
+      expect(await attempt(url(), before)).toBe(200);
+      await share('delegation: false');
+      expect(await attempt(url(), before)).toBe('revoked');
+      await expect(stored(await mint())).rejects.toMatchObject({ code: 'forbidden' });
+      const owners = await stored(await south.credential('admin', south, name, { delegable: false }));
+      expect([await share('delegation: false'), await attempt(url(), owners)]).toEqual([0, 200]);
+    } finally {
+      await client.close();
+    }
   });
 
   it('confine every credential to its holder, whom the library then proves', async () => {

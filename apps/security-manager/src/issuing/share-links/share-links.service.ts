@@ -10,7 +10,7 @@ import { checkedBy, Problem, validate } from '#problem';
 import { DC_FEED_KEYS, digestOfShare, IDENTITY_TICKET, principalsIn, type ShareEntry } from '#service-api';
 import { lockLedger } from '../../ledger/due.js';
 import { checkRoomUnder, noteLinks, notInLedger } from '../../ledger/link-store.js';
-import { objectionToChain } from '../../ledger/sharing/compliance.js';
+import { isOwnersCredential, objectionToChain } from '../../ledger/sharing/compliance.js';
 import { sharingRulesOf } from '../../ledger/sharing/sharing-rules.js';
 import { DcProcesses } from '../../storage/dcs/dc-processes.js';
 import { Bulletin, endpointsOf } from '../../storage/placement/bulletin.js';
@@ -130,7 +130,8 @@ export class ShareLinksService {
     await this.usable.require(chain, path);
     await this.database.transaction(async (tx) => {
       await lockLedger(tx, 'shared');
-      const objection = objectionToChain(await sharingRulesOf(tx, namespace), chain, exp - unixNow());
+      const shared = { chain, seconds: exp - unixNow(), byOwner: await isOwnersCredential(tx, handles[0]) };
+      const objection = objectionToChain(await sharingRulesOf(tx, namespace), shared);
       if (objection !== undefined) throw new Problem('forbidden', objection);
       if (!(await noteLinks(tx, chain, 'share'))) throw notInLedger();
       // Or an overheard proof could be played back for a secret of the listener's own.

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { inspect, objectionToLink, type SharingRules } from '#capability';
-import type { Transaction } from '#database';
+import { inspect, objectionToDelegating, objectionToLink, type SharingRules } from '#capability';
+import type { Sql, Transaction } from '#database';
 import { type Revocable, Revoker } from '../revoker.js';
 import { restricts, sharingRulesOf } from './sharing-rules.js';
 
@@ -11,22 +11,38 @@ const LIVE = `namespace = $1 AND ($2::bigint IS NULL OR id = $2) AND revoked_at 
 const endOf = (table: string): string => `extract(epoch FROM ${table}.expires_at)::bigint`;
 
 /** Only an owner's credential rests on a principal that is among the owners. */
+const BY_OWNER = '(principals && owners)';
+
 const CREDENTIALS_THAT_BREAK = `
   SELECT handle, namespace, id AS credential, ${endOf('credentials')} AS exp
   FROM credentials JOIN namespaces ON name = namespace
   WHERE ${LIVE} AND expires_at > steady_now() AND (
     ($3 > 0 AND expires_at - issued_at > ($3 + ${LIFE_SLACK_SECONDS}) * interval '1 second')
-    OR (NOT $4 AND delegable AND NOT principals && owners) OR ($5 AND NOT confined))`;
+    OR (NOT $4 AND delegable AND NOT ${BY_OWNER}) OR ($5 AND NOT confined))`;
 
 const SHARE_LINKS = `
   SELECT links.handle, namespace, credential, links.chain, ${endOf('links')} AS exp,
-    extract(epoch FROM links.expires_at - created_at)::bigint AS seconds
-  FROM share_links JOIN links USING (handle) JOIN credentials ON id = credential
+    extract(epoch FROM links.expires_at - share_links.created_at)::bigint AS seconds, ${BY_OWNER} AS "byOwner"
+  FROM share_links JOIN links USING (handle) JOIN credentials ON id = credential JOIN namespaces ON name = namespace
   WHERE ${LIVE} AND links.expires_at > steady_now()
     AND NOT EXISTS (SELECT FROM revoked_handles AS revoked WHERE revoked.handle = ANY (handles))`;
 
-export function objectionToChain(rules: SharingRules, chain: string, seconds: number): string | undefined {
+interface SharedChain {
+  chain: string;
+  seconds: number;
+  /** Whether its first link was issued to an owner. */
+  byOwner: boolean;
+}
+
+export async function isOwnersCredential(sql: Sql, handle: string | undefined): Promise<boolean> {
+  const query = `SELECT FROM credentials JOIN namespaces ON name = namespace WHERE handle = $1 AND ${BY_OWNER}`;
+  return (await sql.row(query, [handle])) !== undefined;
+}
+
+export function objectionToChain(rules: SharingRules, { chain, seconds, byOwner }: SharedChain): string | undefined {
   const { namespace, identities } = inspect(chain);
+  // A credential that cannot be delegated could still be stored as a link just as it is.
+  if (!rules.delegation && !byOwner) return objectionToDelegating(namespace);
   return objectionToLink(rules, namespace, { named: identities.length > 0, seconds: seconds - LIFE_SLACK_SECONDS });
 }
 
@@ -48,7 +64,7 @@ export class Compliance {
     const credentials = await revoke(
       await tx.rows<Revocable>(CREDENTIALS_THAT_BREAK, [...values, credentialSeconds, delegation, confined]),
     );
-    const links = await tx.rows<Revocable & { chain: string; seconds: number }>(SHARE_LINKS, values);
-    return credentials + (await revoke(links.filter(({ chain, seconds }) => objectionToChain(rules, chain, seconds))));
+    const links = await tx.rows<Revocable & SharedChain>(SHARE_LINKS, values);
+    return credentials + (await revoke(links.filter((link) => objectionToChain(rules, link))));
   }
 }
