@@ -233,6 +233,20 @@ describe('an upload whose credential has lapsed', () => {
     expect([await open('dead'), await open('renewed')]).toEqual([false, true]);
   });
 
+  it('is continued by a renewal that lacks some other right, but not by one that may write less of it', async () => {
+    await leaveRoom(100);
+    const writing = { ops: ['create', 'update'], objects: { pattern: '^reduced' } };
+    const who = rig.mint([writing, { ops: ['read', 'create'], objects: { pattern: '^other' } }]);
+    const [sent, whole] = [await filled('reduced', who), await filled('reduced-whole', who)];
+    const token = bearerToken(rig.mint([writing]));
+    expect((await sent.part(2, 'more', { token })).code).toBe('no_such_upload');
+    await revoke(who);
+    expect((await sent.part(2, 'more', { token: rig.token(['create']) })).code).toBe('no_such_upload');
+    expect((await sent.part(2, 'more', { token })).status).toBe(200);
+    expect((await sent.complete('parts=2', { token })).status).toBe(201);
+    expect((await whole.complete('parts=1', { token })).status).toBe(201);
+  });
+
   it('waits for a renewal after an expiry, for as long as nobody needs its room', async () => {
     await leaveRoom(10);
     await filled('paused', rig.mint());

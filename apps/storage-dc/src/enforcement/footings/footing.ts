@@ -1,4 +1,4 @@
-import { isKeptOperation, parseChain, rulesCover, type VerifiedChain } from '#capability';
+import { isKeptOperation, narrowRules, parseChain, type Rule, rulesCover, type VerifiedChain } from '#capability';
 import { Problem } from '#problem';
 import type { TicketClaims } from '#service-api';
 import { handleOf } from '../access-log/access-record.js';
@@ -62,16 +62,23 @@ export function endOf({ chain, ticket }: Permit): number {
 
 /**
  * Whether a request may treat it as its own. The subject is not enough, since one subject has credentials of any reach,
- * in any hands. It takes the same chain or one above it, or an undelegated one that allows all that the other did.
+ * in any hands. It takes the same chain or one above it, or an undelegated one that allows all that the other did,
+ * or all of that `within` a rule.
  */
-export function mayTakeUp({ chain, ticket }: Pick<Permit, 'chain' | 'ticket'>, { subject, footing }: Left): boolean {
+export function mayTakeUp(
+  { chain, ticket }: Pick<Permit, 'chain' | 'ticket'>,
+  { subject, footing }: Left,
+  within?: Rule,
+): boolean {
   if (!chain || subjectOf(chain) !== subject) return false;
   if (!footing) return true;
   if (ticket && footing.ticket && ticket.sub !== footing.ticket.sub) return false;
   if (footing.handles.includes(handleOf(chain))) return true;
   if (isDelegated(chain)) return false;
   const limits = parseChain(footing.chain).unsafeLinks.map(({ rules }) =>
-    rules.map(({ ops, objects }) => ({ ops: ops.filter((op) => !isKeptOperation(op)), objects })),
+    within
+      ? narrowRules(rules, [within]).rules
+      : rules.map(({ ops, objects }) => ({ ops: ops.filter((op) => !isKeptOperation(op)), objects })),
   );
   return chain.links.every(({ rules }) => limits.some((limit) => rulesCover(rules, limit)));
 }

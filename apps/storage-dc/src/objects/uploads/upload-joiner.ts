@@ -4,6 +4,7 @@ import { Problem } from '#problem';
 import { AccessLog } from '../../enforcement/access-log/access-log.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
 import { Slots } from '../../enforcement/fairness/slots.js';
+import { Footings } from '../../enforcement/footings/footings.js';
 import { BlobFault } from '../../storage/blobs/blob-store.js';
 import { chunksOf } from '../../storage/blobs/read-exactly.js';
 import { LocalContents } from '../../storage/content/local-contents.js';
@@ -35,6 +36,7 @@ export class UploadJoiner {
     private readonly local: LocalContents,
     private readonly database: Database,
     private readonly room: UploadRoom,
+    private readonly footings: Footings,
     private readonly writer: ObjectWriter,
     private readonly accessLog: AccessLog,
   ) {}
@@ -74,7 +76,7 @@ export class UploadJoiner {
       content: completion.through?.(content) ?? content,
       beforeCommit: async (change, object) => {
         const { tx } = change;
-        await holdUpload(tx, id, (held) => mayContinue(permit, held));
+        await holdUpload(tx, id, (held) => mayContinue(permit, held, this.footings));
         change.addedBytes -= await this.room.release(tx, upload);
         await tx.rows(
           `UPDATE uploads SET completed = $2, completed_as = $3, expires_at = now() + interval '1 day' WHERE id = $1`,

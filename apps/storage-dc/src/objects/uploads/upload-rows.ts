@@ -1,9 +1,10 @@
-import type { Access } from '#capability';
+import type { Access, Rule } from '#capability';
 import { Sql, Transaction } from '#database';
 import { isProblem, Problem } from '#problem';
 import { handleOf } from '../../enforcement/access-log/access-record.js';
 import type { Permit } from '../../enforcement/enforcement-point.js';
 import { isDelegated, type Left, mayTakeUp } from '../../enforcement/footings/footing.js';
+import type { Footings } from '../../enforcement/footings/footings.js';
 import type { Labels } from '../../storage/catalog/labels.js';
 import type { StoredObject } from '../../storage/catalog/stored-object.js';
 
@@ -45,12 +46,23 @@ function mayWrite(access: Access, { name, type, metadata, createdAt }: OpenUploa
   });
 }
 
+/** A user who has lost some other right can never again get all that the lapsed credential allowed. */
+function succeedsLapsed(permit: Permit, upload: OpenUpload, footings: Footings): boolean {
+  const writing: Rule = { ops: ['create', 'update'], objects: { name: upload.name } };
+  const lapse = footings.lapseOf(upload);
+  return (lapse === 'revoked' || lapse === 'expired') && mayTakeUp(permit, upload, writing);
+}
+
 /** Whether a request may send its parts and complete it. */
-export function mayContinue(permit: Permit, upload: OpenUpload): boolean {
+export function mayContinue(permit: Permit, upload: OpenUpload, footings: Footings): boolean {
   const { chain } = permit;
   // Also where release 1 stored no footing, two holders of drop boxes stay apart.
   const isElsewhereBelow = chain && isDelegated(chain) && !upload.handles.includes(handleOf(chain));
-  return !isElsewhereBelow && mayTakeUp(permit, upload) && mayWrite(permit.access(), upload);
+  return (
+    !isElsewhereBelow &&
+    (mayTakeUp(permit, upload) || succeedsLapsed(permit, upload, footings)) &&
+    mayWrite(permit.access(), upload)
+  );
 }
 
 export function noSuchUpload(): Problem {

@@ -147,7 +147,7 @@ export class Uploads implements OnApplicationBootstrap {
     const arrival = { content: part.content, digests: part.digests, size: part.size, checkSize, whole: false };
     const stored = await this.intake.receive(namespace, arrival, ({ blob, size, sha256 }) =>
       this.database.transaction(async (tx) => {
-        await holdUpload(tx, id, (held) => mayContinue(permit, held));
+        await holdUpload(tx, id, (held) => mayContinue(permit, held, this.footings));
         if (blob !== null) await this.garbage.claim(tx, blob);
         const replaced = await this.uploadRoom.release(tx, upload, number);
         await tx.rows('UPDATE uploads SET expires_at = now() + $2::interval WHERE id = $1', [id, LIFETIME]);
@@ -188,7 +188,10 @@ export class Uploads implements OnApplicationBootstrap {
   }
 
   private reaches(permit: Permit, upload: OpenUpload, purpose: Purpose): boolean {
-    return (purpose === 'oversee' && this.footings.oversees(permit, upload.name)) || mayContinue(permit, upload);
+    return (
+      (purpose === 'oversee' && this.footings.oversees(permit, upload.name)) ||
+      mayContinue(permit, upload, this.footings)
+    );
   }
 
   /** An upload rests on whoever last sent a part. So it outlasts a renewal, and a narrower holder is shut out from then. */
@@ -196,7 +199,7 @@ export class Uploads implements OnApplicationBootstrap {
     const { holder, footing } = claimOf(permit);
     if (upload.footing?.chain === footing.chain && upload.footing.ticket?.jti === footing.ticket?.jti) return;
     await this.database.transaction(async (tx) => {
-      await holdUpload(tx, upload.id, (held) => mayContinue(permit, held));
+      await holdUpload(tx, upload.id, (held) => mayContinue(permit, held, this.footings));
       await tx.rows(
         'UPDATE uploads SET handles = $2, holder = $3, footing = $4, expires_at = now() + $5::interval WHERE id = $1',
         [upload.id, footing.handles, holder, footing, LIFETIME],
