@@ -7,6 +7,7 @@ import {
   http,
   identityTicket,
   ok,
+  pair,
   possession,
   shareLink,
   startFederation,
@@ -398,6 +399,18 @@ describe('in a namespace of an ordinary user', () => {
         expect(await listed('box/', held[0])).toMatchObject({ operations: [], partialOperations: ['read'] });
     }
   });
+});
+
+test("this domain's people are not listed through a virtual group that it has yet to approve again", async () => {
+  const isListed = async () => (await report('')).people.some(({ user }) => user === 'user:member@south.example');
+  await south.gql('uas', 'mutation { unpairPeer(domain: "north.example") }');
+  await eventually(async () => expect(await isListed()).toBe(false));
+  await pair(south, north);
+  await eventually(async () => expect(domainsIn(await report(''))).toHaveLength(3));
+  await expect(south.credential('member', south, 'fedstore')).rejects.toMatchObject({ code: 'not_granted' });
+  expect(await isListed()).toBe(false);
+  await south.gql('uas', `mutation { approveInvitation(virtualGroup: "${scientists}") { name } }`);
+  expect(await isListed()).toBe(true);
 });
 
 test('law 9: a domain, a DC or the AAS that is down makes the report incomplete, and is named', async () => {

@@ -19,6 +19,8 @@ const SHARED = `
   SELECT principal FROM virtual_groups JOIN certified_domains ON virtual_group = principal
   WHERE principal = ANY ($1) AND status = 'joined' AND domain = $2 AND fingerprint = $3`;
 
+const UNAPPROVED = `SELECT principal FROM virtual_groups WHERE principal = ANY ($1) AND status <> 'joined'`;
+
 @Controller()
 export class DisclosureController {
   constructor(
@@ -36,7 +38,9 @@ export class DisclosureController {
       throw new Problem('forbidden', `${this.own.name} tells no other domain of its past. Ask its auditors.`);
     const level = await this.levelFor(asker);
     if (level === 'nothing') return { level, members: [] };
-    const concerning = await this.concerning(asker, principals);
+    const concerning = await (asker.trust === 'own'
+      ? this.counted(principals, at)
+      : this.concerning(asker, principals));
     const lists = await MemberLists.read(this.database, this.own.name, [...concerning], new Moment(at));
     let room = level === 'names' ? MAX_DISCLOSED_NAMES : -1;
     const members = [...new Set(principals)].flatMap((principal) => {
@@ -63,9 +67,17 @@ export class DisclosureController {
     );
   }
 
+  /** A contribution counts only while this domain's approval stands, which is not recorded for the past. */
+  private async counted(principals: string[], at: number | undefined): Promise<Set<string>> {
+    const counted = new Set(principals);
+    if (at !== undefined) return counted;
+    for (const { principal } of await this.database.rows<{ principal: string }>(UNAPPROVED, [principals]))
+      counted.delete(principal);
+    return counted;
+  }
+
   /** A peer may ask about the domain as a whole, and any domain about the virtual groups that it shares with this one. */
   private async concerning({ name, fingerprint, trust }: KnownDomain, principals: string[]): Promise<Set<string>> {
-    if (trust === 'own') return new Set(principals);
     const shared = await this.database.rows<{ principal: string }>(SHARED, [principals, name, fingerprint]);
     const whole = principals.filter((principal) => trust === 'paired' && principal === `domain:${this.own.name}`);
     return new Set([...whole, ...shared.map(({ principal }) => principal)]);
