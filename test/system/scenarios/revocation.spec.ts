@@ -324,6 +324,18 @@ describe('a share link', () => {
     expect(await seenBy('admin')).toContainEqual({ handle: link.handle });
   });
 
+  it('is listed to each who passed it on, however far it has gone since', async () => {
+    const passOn = async ({ secret }, home, user, to) => {
+      const ticket = await identityTicket(home, user, south);
+      return (await post('share-links/reshares', { secret, ticket, to, reshare: true })).json;
+    };
+    const first = await shareLink(south, await mint(), { identity: 'user:outsider@north.example', reshare: true });
+    const second = await passOn(first, north, 'outsider', 'user:member@south.example');
+    const third = await passOn(second, south, 'member', 'user:outsider@south.example');
+    const { json } = await post('share-links/lookups', { assertion: await north.assertion('outsider', south.name) });
+    expect(json.links.map(({ handle }) => handle).sort()).toEqual([second.handle, third.handle].sort());
+  });
+
   it('is stored nowhere in the clear, and works at every replica with the control services down', async () => {
     const [open, confined] = [
       await shareLink(south, await mint()),

@@ -29,7 +29,7 @@ export function findShareLink(sql: Sql, secret: string): Promise<ShareLinkRow | 
 
 export interface ShareLinkFilter {
   namespace?: string;
-  /** Those that this user made, or that lie below their credentials. */
+  /** Those at or below a credential of this user's, or a link that they passed on. */
   of?: Pick<Standing, 'subject'> & { fingerprint?: string };
 }
 
@@ -46,7 +46,8 @@ export async function liveShareLinks(
       SELECT FROM floors WHERE floors.namespace = root.namespace AND kind = 'object' AND floor > root.tag AND ${coversPath('path')}
     )
     AND ($1::text IS NULL OR namespace = $1)
-    AND ($2::text IS NULL OR reshared_by = $2 OR (subject = $2 AND ($3::text IS NULL OR standing ->> 'fingerprint' = $3)))`;
+    AND ($2::text IS NULL OR (subject = $2 AND ($3::text IS NULL OR standing ->> 'fingerprint' = $3))
+      OR handles && ARRAY(SELECT passed.handle FROM share_links AS passed WHERE passed.reshared_by = $2))`;
   const values = [namespace, of?.subject, of?.fingerprint];
   const rows = await sql.rows<ShareLinkRow>(`SELECT ${COLUMNS} ${matching} AND links.handle > $4 ORDER BY 1 LIMIT $5`, [
     ...values,
