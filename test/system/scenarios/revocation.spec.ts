@@ -235,6 +235,22 @@ describe('a credential does not outlive its reasons', () => {
     expect(await readAll(all, { namespace: 'owned' })).toEqual(['revoked', 'revoked', 'revoked']);
   });
 
+  it('when an administrator, and nobody else, takes its grant away or bans while the Security Manager is down', async () => {
+    const [own] = await namespaceFor('urgent', 'user:member@north.example', 'user:member@south.example');
+    const all = [await mint(north, 'member', 'urgent'), await mint(south, 'member', 'urgent')];
+    await south.stop('securityManager');
+    for (const act of [
+      `deleteGrant(id: "${own}")`,
+      'createBan(input: { principal: "user:member@south.example", namespace: "urgent", reason: "r" })',
+    ]) {
+      const by = (user) => south.gql('aas', `mutation { done: ${act} { pendingDcs } }`, {}, user);
+      await expect(by('auditor')).rejects.toMatchObject(refusal('unavailable'));
+      expect(await by('admin')).toEqual({ done: { pendingDcs: null } });
+    }
+    await south.start('securityManager');
+    await stops(all, { namespace: 'urgent' });
+  });
+
   it('when the reason went while the Security Manager was down', async () => {
     await newMember(north, 'cy');
     const all = await family(north, 'cy');

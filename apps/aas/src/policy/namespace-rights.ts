@@ -1,8 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { canonicalNamespace, lowerAscii } from '#names';
-import { Problem } from '#problem';
+import { isProblem, Problem } from '#problem';
 import { ServiceSettings } from '#service';
-import { type NamespaceRight, OwnServices, READ_OWNERS, requireNamespaceRight, type Session } from '#service-api';
+import {
+  hasRole,
+  type NamespaceRight,
+  OwnServices,
+  READ_OWNERS,
+  requireNamespaceRight,
+  type Session,
+} from '#service-api';
 import { Bans } from './bans/bans.js';
 
 /** Who may read and change a namespace's policy. */
@@ -26,6 +33,16 @@ export class NamespaceRights {
   /** Gives the namespace's full name. */
   async authorize(session: Session, right: NamespaceRight, text: string): Promise<string> {
     return (await this.require(session, right, text)).namespace;
+  }
+
+  /** The same for taking a right away. Only the Security Manager knows the owners, but an administrator need not wait for it. */
+  async authorizeRemoval(session: Session, text: string): Promise<string> {
+    try {
+      return await this.authorize(session, 'manage', text);
+    } catch (error) {
+      if (!isProblem(error, 'unavailable') || !hasRole(session, 'administrator')) throw error;
+      return this.fullName(text);
+    }
   }
 
   async require(

@@ -55,7 +55,9 @@ export class BansService {
   }
 
   async create(session: Session, input: NewBan): Promise<Settled<Ban>> {
-    const namespace = await this.authorize(session, 'manage', input.namespace);
+    const namespace = await (input.namespace == null
+      ? this.authorize(session, 'manage')
+      : this.rights.authorizeRemoval(session, input.namespace));
     const reason = validate(reasonSchema, input.reason, '"reason"');
     const banned = this.grantees.parse(input.principal);
     const principal = formatPrincipal(banned);

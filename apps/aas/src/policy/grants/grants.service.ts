@@ -126,7 +126,7 @@ export class GrantsService {
     );
     const grant = await this.byId(id);
     if (!grant) throw missing;
-    await this.rights.authorize(session, 'manage', grant.namespace);
+    await this.rights.authorizeRemoval(session, grant.namespace);
     await this.database.transaction(async (tx) => {
       await lockPolicy(tx, grant.namespace);
       if (!(await tx.row('DELETE FROM grants WHERE id = $1 RETURNING 1', [grant.id]))) throw missing;
