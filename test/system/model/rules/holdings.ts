@@ -111,12 +111,15 @@ export class Holdings {
   }
 
   /**
-   * The credentials that have their reasons only by a membership that went and came back, or that were minted with guarding
-   * rules which may have lost theirs. The manual lets these stand or fall.
+   * The credentials that have their reasons only by a membership that went and came back, that were minted with guarding
+   * rules which may have lost theirs, or that give a stranger only what is public. The manual lets these stand or fall.
    */
   doubtful(): Held[] {
     return this.live.filter((held) => {
-      if (held.parent || held.isRevoked || !this.hasReasons(held)) return false;
+      if (held.parent || held.isRevoked) return false;
+      if (this.policy.isStranger(held.user, held.namespace))
+        return covers(this.policy.grantedTo(['public'], held.namespace), held.rights);
+      if (!this.hasReasons(held)) return false;
       const now = this.stillBelieved(held);
       for (const principal of held.believed) if (!now.includes(principal)) held.lost.add(principal);
       const unbroken = now.filter((principal) => !held.lost.has(principal));

@@ -52,6 +52,12 @@ export class Policy {
     return [...this.federation.principalsOf(user), 'public'];
   }
 
+  /** Nothing has been said against the user, but their domain is no longer known. */
+  isStranger(user: string, namespace: string): boolean {
+    const { federation } = this;
+    return !federation.isRecognised(user) && !federation.disabled.has(user) && !this.isBanned(user, namespace);
+  }
+
   rightsOf(user: string, namespace: string): Rights {
     return this.grantedTo(this.principalsIn(user, namespace), namespace);
   }
