@@ -84,7 +84,7 @@ export function treeLines(given: readonly Values[], { all, withNamespace }: Valu
     const [last] = same.map(time('expiresAt')).sort().reverse();
     lines.push(
       `${same.length} credentials${mark} of ${textOf(same[0].accountable)}: ${allowed}${place(same[0])}`,
-      `  the last until ${textOf(last)}; --all lists them`,
+      `  between them, and the last until ${textOf(last)}; --all says which allows what`,
     );
   }
   const open = links.some(({ couldBeDelegated }) => couldBeDelegated);

@@ -40,7 +40,8 @@ export function restricts(rules: SharingRules): boolean {
 }
 
 export function describeSharing({ links, delegation, confined }: SharingRules): string {
-  if (confined) return 'Each credential works only for the person who got it, and there are no links.';
+  if (confined)
+    return 'Each credential works only for the person who got it, and there are no links. Whatever they are granted, users of domains that are not paired with this one are refused.';
   const linking = {
     anyone: 'and make links for anyone',
     named: 'and make links for named people',
