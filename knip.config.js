@@ -9,7 +9,7 @@ export default {
     '**/*.{spec,ceph}.ts',
     // Tests run these as processes, or load them into one.
     'test/**/{parent,refuse-server-modules,nesting-service,read-on-file-system,describe}.mjs',
-    'test/**/{skewed-clock,staged,like-windows,odd-disk,preload}.cjs',
+    'test/**/{staged,like-windows,odd-disk,preload}.cjs',
   ],
   ignore: ['test/system/releases/[0-9]*/**'],
   // A lib's index is an entry point, but only the package's own export has users outside the project.

@@ -70,9 +70,9 @@ test('a sound domain passes, peers and DCs included', async () => {
 test('a wrong clock is found against the database, a peer and a DC, and the command fails', async () => {
   await logIn();
   const clock = join(scratch(), 'clock');
-  writeFileSync(clock, '-600000');
-  const preload = `--require ${resolve(__dirname, '../../../system/faults/skewed-clock.cjs')}`;
-  const { status, stdout } = await doctor(['--json'], { FAULT_CLOCK: clock, NODE_OPTIONS: preload });
+  writeFileSync(clock, JSON.stringify({ skewMs: -600_000 }));
+  const preload = `--require ${resolve(__dirname, '../../../system/faults/preload.cjs')}`;
+  const { status, stdout } = await doctor(['--json'], { FAULT_CONDITIONS: clock, NODE_OPTIONS: preload });
   const { ok, findings } = JSON.parse(stdout);
   expect([status, ok]).toEqual([1, false]);
   const ahead = saying('s ahead of');
