@@ -6,7 +6,7 @@ import { fastify } from 'fastify';
 import { bearerToken, mint, OPERATIONS } from '#capability';
 import { Database } from '#database';
 import { unixNow, verifyStatement } from '#federation';
-import { FeedLog, feedMigration, hasReached } from '#feed';
+import { FeedLog, feedMigration, hasReached, steadyClockMigration } from '#feed';
 import { Jobs } from '#service';
 import * as api from '#service-api';
 import { startStorageDc } from '#storage-dc';
@@ -20,7 +20,10 @@ export const NAMESPACE = 'store@test.example';
  */
 export async function startRig(options = {}, overrides = {}) {
   const log = keptLog();
-  const database = await Database.open(freshDatabase(), { entities: [], migrations: [feedMigration] });
+  const database = await Database.open(freshDatabase(), {
+    entities: [],
+    migrations: [feedMigration, steadyClockMigration],
+  });
   const jobs = new Jobs(log);
   const feed = new FeedLog(database, jobs);
   const cursors = new Map();

@@ -1,5 +1,5 @@
 import { Database } from '#database';
-import { databaseSink, FeedLog, feedMigration, Follower, hasReached } from '#feed';
+import { databaseSink, FeedLog, feedMigration, Follower, hasReached, steadyClockMigration } from '#feed';
 import { Jobs } from '#service';
 import { eventually, freshDatabase, keptLog } from '../../harness/index.js';
 
@@ -9,7 +9,7 @@ let settings;
 let database;
 let feed;
 
-const open = () => Database.open(settings, { entities: [], migrations: [feedMigration] });
+const open = () => Database.open(settings, { entities: [], migrations: [feedMigration, steadyClockMigration] });
 const publish = (topic, values) =>
   database.transaction((tx) =>
     feed.publish(

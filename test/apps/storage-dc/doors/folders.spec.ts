@@ -46,7 +46,7 @@ it('moves nothing if it is cut off near its end, and all when it is repeated', a
     south.sql(
       'dc1',
       `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
-       WHERE application_name = current_schema() AND state = 'idle in transaction' AND backend_xid IS NOT NULL`,
+       WHERE application_name = current_schema() AND xact_start IS NOT NULL AND pid <> pg_backend_pid()`,
     ),
   );
   expect((await space.dav('MOVE', 'from', 'to')).status).toBe(503);

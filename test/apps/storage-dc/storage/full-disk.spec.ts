@@ -8,8 +8,8 @@ import { needing, programPath } from '../../../harness/programs.js';
 import { namespaceOn } from '../replication/site.js';
 
 const MB = 1024 * 1024;
-const DISK_MB = 320;
-const RESERVE = 0.2 * DISK_MB * MB;
+const DISK_MB = 352;
+const RESERVE = 96 * MB;
 const megabyte = randomBytes(MB);
 
 jest.setTimeout(300_000);

@@ -16,12 +16,15 @@ const OVERHEAD_BYTES = 16 * 1024;
 /** PostgreSQL's log alone grows to 1 GiB. */
 const DEFAULT_RESERVE_BYTES = 2 * 1024 ** 3;
 const DEFAULT_RESERVE_SHARE = 0.2;
+/** However small the disk, that log overshoots by some segments of 16 MiB while a checkpoint lags. */
+const LEAST_RESERVE_BYTES = 96 * 1024 ** 2;
 
 const RECLAIMABLE = `
   SELECT ((SELECT coalesce(sum(kept_bytes), 0) FROM usage) + (SELECT coalesce(sum(size), 0) FROM garbage WHERE spare))::bigint AS bytes`;
 
 export function reserveOf(diskBytes: number, configured: number | undefined): number {
-  return configured ?? Math.min(DEFAULT_RESERVE_BYTES, diskBytes * DEFAULT_RESERVE_SHARE);
+  const least = Math.min(LEAST_RESERVE_BYTES, diskBytes / 2);
+  return configured ?? Math.min(DEFAULT_RESERVE_BYTES, Math.max(least, diskBytes * DEFAULT_RESERVE_SHARE));
 }
 
 function diskFull(): Problem {
