@@ -36,7 +36,7 @@ export const storageDcOptionsSchema = z.strictObject({
     .min(0)
     .optional()
     .describe(
-      "What is left free on the blob folder's disk, for the database and for deleting. The default is 2 GiB, or a fifth of a smaller disk.",
+      "What is left free on the blob folder's disk, for the database and for deleting. The default is 2 GiB, or a fifth of a smaller disk, and at least 96 MiB or half of it.",
     ),
   compress: z
     .strictObject({
