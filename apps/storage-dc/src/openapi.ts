@@ -21,18 +21,23 @@ const object = z.object({
 const part = z.object({ part: z.int(), size: z.int(), sha256: z.string() });
 const upload = z.object({ uploadId: z.string(), expiresAt: unixSeconds, ...labels });
 const cursor = z.string().nullable();
-const keptPage = z.object({
-  versions: z.array(
-    object.extend({
-      version: z.string(),
-      ended: z.enum(['deleted', 'overwritten', 'discarded']),
-      endedAt: z.number().describe('In Unix seconds, to the millisecond.'),
-      endedBy: z.string(),
-      keptUntil: unixSeconds,
-    }),
-  ),
-  cursor,
-});
+/** An alternative that answers only these query parameters, so a program that sends none of them never meets it. */
+const onlyWith = (parameters: string[], answer: z.ZodType): z.ZodType => answer.meta({ 'x-only-with': parameters });
+const keptPage = onlyWith(
+  ['trash', 'versions'],
+  z.object({
+    versions: z.array(
+      object.extend({
+        version: z.string(),
+        ended: z.enum(['deleted', 'overwritten', 'discarded']),
+        endedAt: z.number().describe('In Unix seconds, to the millisecond.'),
+        endedBy: z.string(),
+        keptUntil: unixSeconds,
+      }),
+    ),
+    cursor,
+  }),
+);
 
 const identity = z.object({ 'Hansa-Identity': text('An identity ticket, for a confined credential.') });
 const conditional = identity.extend({
@@ -69,10 +74,13 @@ const dataOperations: ApiOperation[] = [
           z.object({ objects: z.array(object), folders: z.array(z.string()).optional(), cursor }),
           z.object({ conflicts: z.array(object.extend({ version: z.string() })), cursor }),
           keptPage,
-          z.object({
-            uploads: z.array(upload.extend({ name: z.string(), size: z.int(), madeBy: z.string() })),
-            cursor,
-          }),
+          onlyWith(
+            ['uploads'],
+            z.object({
+              uploads: z.array(upload.extend({ name: z.string(), size: z.int(), madeBy: z.string() })),
+              cursor,
+            }),
+          ),
         ]),
       },
     },
@@ -152,7 +160,7 @@ const dataOperations: ApiOperation[] = [
         about: 'The object, or the locks that were broken.',
         json: z.union([
           object.extend({ storedSize: z.int().optional() }),
-          z.object({ locks: z.array(z.object({ name: z.string(), madeBy: z.string() })) }),
+          onlyWith(['unlock'], z.object({ locks: z.array(z.object({ name: z.string(), madeBy: z.string() })) })),
         ]),
       },
       201: { about: 'The new object, or the new upload.', json: z.union([object, upload]) },

@@ -111,6 +111,11 @@ describe('in an OpenAPI document,', () => {
   const document = firstRelease('schemas/storage-dc.openapi.json');
   const OBJECT = '/data/{domain}/{namespace}/{object}';
   const put = (api) => api.paths[OBJECT].put;
+  const alsoAnswer = (api, query) =>
+    api.paths[OBJECT].get.responses[200].content['application/json'].schema.anyOf.push({
+      type: 'object',
+      'x-only-with': [query],
+    });
   const stored = (api) => put(api).responses[201].content['application/json'].schema;
   const parameter = (api, name) => put(api).parameters.find((each) => each.name === name);
   const problem = (api) => api.components.responses.Problem.content['application/problem+json'].schema;
@@ -120,6 +125,8 @@ describe('in an OpenAPI document,', () => {
       ['a removed route', (api) => delete api.paths['/s/{link}'], 'GET /s/{} is gone'],
       ['a removed method', (api) => delete api.paths[OBJECT].patch, 'PATCH /data/{}/{}/{} is gone'],
       ['a removed WebDAV method', (api) => delete api.paths[OBJECT]['x-oai-additionalOperations'].MOVE, 'MOVE /data'],
+      ['another answer to an old query', (api) => alsoAnswer(api, 'uploads'), 'is gone'],
+      ['another answer to a new query', (api) => alsoAnswer(api, 'novelty')],
       ['a removed status', (api) => delete put(api).responses[201], '201 is gone'],
       ['a removed media type', (api) => (put(api).responses[201].content = {}), 'application/json is gone'],
       ['a removed member of an answer', (api) => delete stored(api).properties.etag, '201.etag is gone'],

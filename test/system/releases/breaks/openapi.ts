@@ -60,10 +60,19 @@ function requestBreaks(was, now, at) {
   ];
 }
 
+/** Leaves out the alternatives that answer only query parameters which the release did not have. */
+function metByOldRequests(content, { parameters }) {
+  const isMet = (form) => form['x-only-with']?.some((name) => parameters.has(`query ${name}`)) ?? true;
+  const narrowed = (schema) => (schema?.anyOf ? { ...schema, anyOf: schema.anyOf.filter(isMet) } : schema);
+  return Object.fromEntries(
+    Object.entries(content ?? {}).map(([media, { schema }]) => [media, { schema: narrowed(schema) }]),
+  );
+}
+
 function responseBreaks(was, now, at) {
   return Object.entries(was.responses).flatMap(([status, { content }]) =>
     now.responses[status]
-      ? contentBreaks(content, now.responses[status].content, 'output', `${at} ${status}`)
+      ? contentBreaks(content, metByOldRequests(now.responses[status].content, was), 'output', `${at} ${status}`)
       : [`${at} ${status} is gone`],
   );
 }
