@@ -123,7 +123,8 @@ export class Vouching {
       return sound.has(stored.blob);
     };
     // Each name is to have a sound blob, and they need not share one.
-    if (check === 'digest') for (const stored of await allByDigest(this.database, namespace, content)) await isSound(stored);
+    if (check === 'digest')
+      for (const stored of await allByDigest(this.database, namespace, content)) await isSound(stored);
     for (let attempts = 0; attempts < 3; attempts++) {
       if ((await this.repairs.obtain(namespace, content)) !== 'held') break;
       const stored = await findByDigest(this.database, namespace, content);

@@ -71,11 +71,7 @@ it('is for owners who are not banned and for administrators, with its name and a
   );
   for (const user of ['reader', 'auditor', 'owner'])
     await expect(remove('guarded', user)).rejects.toMatchObject(refused('forbidden'));
-  for (const more of [
-    'confirm: "other"',
-    'confirm: ""',
-    ...[0, -1].map((n) => `confirm: "guarded", graceDays: ${n}`),
-  ])
+  for (const more of ['confirm: "other"', 'confirm: ""', ...[0, -1].map((n) => `confirm: "guarded", graceDays: ${n}`)])
     await expect(remove('guarded', 'admin', more)).rejects.toMatchObject(refused('invalid_request'));
   await expect(remove('guarded', 'admin', 'confirm: "guarded", graceDays: 91')).rejects.toMatchObject(
     refused('limit_exceeded', '1 to 90'),

@@ -64,14 +64,14 @@ describe('a right that rests on idleness', () => {
       await south.sql(dc, `UPDATE objects SET last_access_at = now() - interval '1 day' WHERE name = $1`, [name]);
   }
 
-  it.each([['DELETE', {}], ['PUT', { body: 'new' }]])(
-    'does not %s an object that is in use at another replica',
-    async (method, more) => {
-      await aged(method);
-      await space.at('dc1', method);
-      expect((await space.at('dc2', method, idle(method, more))).code).toBe('out_of_scope');
-    },
-  );
+  it.each([
+    ['DELETE', {}],
+    ['PUT', { body: 'new' }],
+  ])('does not %s an object that is in use at another replica', async (method, more) => {
+    await aged(method);
+    await space.at('dc1', method);
+    expect((await space.at('dc2', method, idle(method, more))).code).toBe('out_of_scope');
+  });
 
   it('deletes what is idle everywhere, and waits while a replica cannot say', async () => {
     await aged('idle');

@@ -47,8 +47,9 @@ export async function isNamed(sql: Sql, namespace: string, { sha256, size }: Con
 
 /** Every blob that is believed to hold the content. */
 export function allByDigest(sql: Sql, namespace: string, { sha256, size }: Content): Promise<StoredContent[]> {
-  return sql.rows(
-    `SELECT ${STORED_CONTENT_COLUMNS} ${NAMED} UNION SELECT ${STORED_CONTENT_COLUMNS} ${LOOSE}`,
-    [namespace, sha256, size],
-  );
+  return sql.rows(`SELECT ${STORED_CONTENT_COLUMNS} ${NAMED} UNION SELECT ${STORED_CONTENT_COLUMNS} ${LOOSE}`, [
+    namespace,
+    sha256,
+    size,
+  ]);
 }
