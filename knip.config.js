@@ -15,7 +15,7 @@ export default {
   // A lib's index is an entry point, but only the package's own export has users outside the project.
   includeEntryExports: true,
   ignoreIssues: {
-    '{apps/*/vite.config,bench/suites/*,test/**/refuse-server-modules}.mjs': ['exports'],
+    '{stryker.config,apps/*/vite.config,bench/suites/*,test/**/refuse-server-modules}.mjs': ['exports'],
     'libs/client/src/index.ts': ['exports', 'types'],
     'apps/console/src/generated/**': ['files', 'exports', 'types'],
   },
