@@ -50,7 +50,7 @@ export class Receipts implements OnApplicationBootstrap {
   onApplicationBootstrap(): void {
     this.jobs.every('ask for withdrawals', ASK_MS, (signal) => this.askThoseDue(signal));
     this.jobs.every('forget old receipts', TIDY_MS, () =>
-      this.database.rows('DELETE FROM receipts WHERE seen_on < current_date - $1::int', [
+      this.database.rows('DELETE FROM receipts WHERE seen_on < steady_now()::date - $1::int', [
         REVOCATION_LIST.maxLifetimeSeconds / DAY_SECONDS,
       ]),
     );

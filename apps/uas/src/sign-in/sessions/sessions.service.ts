@@ -61,7 +61,7 @@ export class SessionsService extends SessionReader implements OnApplicationBoots
   onApplicationBootstrap(): void {
     this.jobs.every('purge expired sessions', PURGE_MS, async () => {
       await this.database.rows('DELETE FROM sessions WHERE expires_at < now()');
-      await this.database.rows(`DELETE FROM secret_certificates WHERE expires_at < now() - interval '1 day'`);
+      await this.database.rows(`DELETE FROM secret_certificates WHERE expires_at < steady_now() - interval '1 day'`);
     });
   }
 
