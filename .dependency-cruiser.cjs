@@ -121,6 +121,12 @@ module.exports = {
       { path: SERVER_PACKAGES, reachable: true },
     ),
     rule(
+      'commands-load-no-server',
+      'Every command would take twice as long to start. Those that operate a domain load the services with import().',
+      { path: '^apps/cli/src/(account|administration|files|program)/', pathNot: SPEC },
+      { path: SERVER_PACKAGES, reachable: true },
+    ),
+    rule(
       'console-uses-public-apis',
       'The console runs in a browser and knows the services only by their public APIs. Of the libs it may use only the pure entry points.',
       { path: '^apps/console/src/', pathNot: SPEC },

@@ -1,8 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-
-export const LIMIT_KINDS = ['subject', 'link', 'domain', 'address'] as const;
-export type LimitKind = (typeof LIMIT_KINDS)[number];
+import type { LimitKind } from '#names';
 
 /** `null` is no limit. */
 export const limitTermsSchema = z.object({

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { LIMIT_KINDS } from '#service-api';
+import { LIMIT_KINDS } from '#names';
 import type { Values } from '../../program/graphql/api.js';
 import { change, family, list } from '../../program/graphql/define.js';
 import { words } from '../../program/graphql/layout.js';

@@ -1,6 +1,6 @@
 import { Field, Float, Int, ObjectType, registerEnumType } from '@nestjs/graphql';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import type { LimitKind } from '#service-api';
+import type { LimitKind } from '#names';
 
 export const LimitKindEnum = { SUBJECT: 'subject', LINK: 'link', DOMAIN: 'domain', ADDRESS: 'address' } as const;
 

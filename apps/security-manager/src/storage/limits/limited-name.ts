@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
-import { formatPrincipal, parseDomain, parseNamed, quote } from '#names';
+import { formatPrincipal, type LimitKind, parseDomain, parseNamed, quote } from '#names';
 import { Problem } from '#problem';
-import { type LimitKind, networkOf } from '#service-api';
+import { networkOf } from '#service-api';
 
 function parseHandle(text: string): string {
   if (/^[\w-]{43}$/.test(text)) return text;

@@ -1,7 +1,8 @@
 import { Args, ArgsType, Field, Float, Int, Mutation, ObjectType, Query, Resolver } from '@nestjs/graphql';
 import { type Page, PageOf, SearchArgs } from '#graphql-api';
+import type { LimitKind } from '#names';
 import { Access, Caller } from '#service';
-import { administrator, administratorOrAuditor, type LimitKind, type Session } from '#service-api';
+import { administrator, administratorOrAuditor, type Session } from '#service-api';
 import { DcProcesses } from '../dcs/dc-processes.js';
 import { Limit, LimitKindEnum } from './limit.entity.js';
 import { type Limited, LimitsService } from './limits.service.js';

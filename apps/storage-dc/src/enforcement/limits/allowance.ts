@@ -1,4 +1,5 @@
-import type { LimitKind, LimitTerms } from '#service-api';
+import type { LimitKind } from '#names';
+import type { LimitTerms } from '#service-api';
 
 /** What was left unused may be made up for, as far back as this. */
 const BURST_MS = 1000;

@@ -1,5 +1,6 @@
 import type { VerifiedChain } from '#capability';
-import { limitId, type LimitKind, type LimitTerms, networkOf } from '#service-api';
+import type { LimitKind } from '#names';
+import { limitId, type LimitTerms, networkOf } from '#service-api';
 
 export interface Requester {
   address: string;
