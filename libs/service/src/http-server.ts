@@ -4,6 +4,7 @@ import { fastify, type FastifyInstance, type FastifyServerOptions } from 'fastif
 import { isLoopback } from '#outbound';
 import { codeOf, messageOf, Problem } from '#problem';
 import { clientLimitsSchema } from './client-limits.js';
+import { withLingeringClose } from './lingering-close.js';
 import { problemOf, sendProblem } from './problems.js';
 import { requestIds } from './request-ids.js';
 import type { ServiceSettings, TlsSettings } from './settings.js';
@@ -37,7 +38,8 @@ export function createHttpServer(settings: ServiceSettings, options: HttpOptions
     connectionsCheckingInterval: 1000,
   };
   return fastify({
-    serverFactory(handler) {
+    serverFactory(route) {
+      const handler = withLingeringClose(route);
       const server = tls
         ? createTlsServer(
             { ...limits, handshakeTimeout: limits.headersTimeout, cert: tls.certificate, key: tls.key, ...options.tls },

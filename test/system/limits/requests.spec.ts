@@ -303,6 +303,17 @@ test.each(Object.entries(CASES))(
   },
 );
 
+test.each(['/graphql', '/v1/sessions'])(
+  'a client that reads only when it has sent far too much to %s still gets the refusal',
+  async (path) => {
+    const socket = connect(Number(new URL(south.urls.uas).port), '127.0.0.1').pause();
+    socket.write(head(`POST ${path}`, 'Content-Type: application/json\r\nTransfer-Encoding: chunked\r\n\r\n'));
+    socket.write(`2000000\r\n${' '.repeat(32 * MIB)}\r\n0\r\n\r\n`);
+    await once(socket, 'drain');
+    expect(statusIn((await socket.toArray()).join(''))).toBe(400);
+  },
+);
+
 test('slow clients are cut off, and uploads that are too large are refused before they start, while others are served', async () => {
   const upload = head(
     `PUT ${new URL(url()).pathname}`,
