@@ -232,7 +232,7 @@ test('a preview says who gains or loses, and what would be revoked, and changes 
     ),
   ).toEqual(['user:auditor@south.example', 'user:outsider@south.example']);
   const grant = await south.grant('fedstore', scientists, ['compress']);
-  await south.grant('fedstore', 'user:member@south.example', ['compress']);
+  const second = await south.grant('fedstore', 'user:member@south.example', ['compress']);
   const [doomed, spared] = await Promise.all(
     [north, south].map((home) => home.credential('member', south, 'fedstore', { rules: [{ ops: ['compress'] }] })),
   );
@@ -254,6 +254,7 @@ test('a preview says who gains or loses, and what would be revoked, and changes 
     losses: [{ certain: false }, { certain: false }],
     revoked: [{}],
   });
+  await south.gql('aas', `mutation { deleteGrant(id: "${second}") { id } }`);
 });
 
 describe('in a namespace of an ordinary user', () => {
